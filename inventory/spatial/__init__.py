@@ -1,0 +1,1 @@
+"""Grids, coverage, regridding and downscaling. Nothing here knows of dioxins."""

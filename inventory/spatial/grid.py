@@ -1,0 +1,133 @@
+"""A grid of square cells, and windows on it."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from affine import Affine
+
+Bounds = tuple[float, float, float, float]
+
+
+class Window(NamedTuple):
+    """Rows `top:bottom` and columns `left:right`. It may reach beyond its grid."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+    @classmethod
+    def around(cls, columns: np.ndarray, rows: np.ndarray) -> "Window":
+        """The smallest window that holds these fractional positions."""
+        return cls(math.floor(rows.min()), math.ceil(rows.max()), math.floor(columns.min()), math.ceil(columns.max()))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def centres(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.arange(self.top, self.bottom) + 0.5, np.arange(self.left, self.right) + 0.5
+
+    def corners(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.arange(self.top, self.bottom + 1.0), np.arange(self.left, self.right + 1.0)
+
+    def overlap(self, other: "Window") -> "Window | None":
+        top, bottom = max(self.top, other.top), min(self.bottom, other.bottom)
+        left, right = max(self.left, other.left), min(self.right, other.right)
+        return Window(top, bottom, left, right) if top < bottom and left < right else None
+
+    def hull(self, other: "Window") -> "Window":
+        return Window(
+            min(self.top, other.top), max(self.bottom, other.bottom), min(self.left, other.left), max(self.right, other.right)
+        )
+
+    def padded(self, cells: int) -> "Window":
+        return Window(self.top - cells, self.bottom + cells, self.left - cells, self.right + cells)
+
+    def within(self, outer: "Window") -> tuple[slice, slice]:
+        """Where this window lies in an array that holds `outer`."""
+        return slice(self.top - outer.top, self.bottom - outer.top), slice(self.left - outer.left, self.right - outer.left)
+
+    def coarsened(self, factor: int) -> "Window":
+        return Window(self.top // factor, -(-self.bottom // factor), self.left // factor, -(-self.right // factor))
+
+    def blocks(self, size: int, cut_at: "Window | None" = None) -> list["Window"]:
+        """Tiles that meet at multiples of `size`, and at the edges of `cut_at`."""
+        cuts = cut_at or self
+        rows = _edges(self.top, self.bottom, size, cuts.top, cuts.bottom)
+        columns = _edges(self.left, self.right, size, cuts.left, cuts.right)
+        return [Window(*down, *across) for down in pairwise(rows) for across in pairwise(columns)]
+
+
+def _edges(start: int, stop: int, size: int, *cuts: int) -> list[int]:
+    return sorted({start, stop, *cuts, *range(-(-start // size) * size, stop, size)})
+
+
+@dataclass(frozen=True)
+class Grid:
+    """North-up square cells in a projected CRS. Lengths are metres."""
+
+    crs: str
+    resolution: float
+    west: float
+    north: float
+    height: int
+    width: int
+
+    @classmethod
+    def from_bounds(cls, crs: str, resolution: float, bounds: Bounds) -> "Grid":
+        """Cells counted from the north-west corner of `bounds`, enough to cover them."""
+        west, south, east, north = bounds
+        height, width = (max(1, math.ceil(span / resolution - 1e-9)) for span in (north - south, east - west))
+        return cls(crs, float(resolution), float(west), float(north), height, width)
+
+    @classmethod
+    def fitted(cls, crs: str, resolution: float, bounds: Bounds) -> "Grid":
+        """Cells with edges at multiples of the resolution, so that grids of one CRS line up."""
+        west, north = math.floor(bounds[0] / resolution), math.ceil(bounds[3] / resolution)
+        return cls.from_bounds(crs, resolution, (west * resolution, bounds[1], bounds[2], north * resolution))
+
+    @property
+    def window(self) -> Window:
+        return Window(0, self.height, 0, self.width)
+
+    @property
+    def transform(self) -> Affine:
+        return Affine(self.resolution, 0, self.west, 0, -self.resolution, self.north)
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.west, self.north - self.height * self.resolution, self.west + self.width * self.resolution, self.north
+
+    @property
+    def cell_km2(self) -> float:
+        return (self.resolution / 1000) ** 2
+
+    def x(self, columns: np.ndarray) -> np.ndarray:
+        return self.west + columns * self.resolution
+
+    def y(self, rows: np.ndarray) -> np.ndarray:
+        return self.north - rows * self.resolution
+
+    def to_cells(self, points: np.ndarray) -> np.ndarray:
+        """Rows of (x, y) as rows of fractional (column, row)."""
+        return (points - [self.west, self.north]) / [self.resolution, -self.resolution]
+
+    def window_around(self, bounds: Bounds) -> Window:
+        # Rounding keeps a boundary that lies on a cell edge from claiming the next cell.
+        return Window.around(*self.to_cells(np.reshape(bounds, (2, 2))).round(7).T)
+
+    def coarsened(self, factor: int) -> "Grid":
+        height, width = self.window.coarsened(factor).shape
+        return Grid(self.crs, self.resolution * factor, self.west, self.north, height, width)

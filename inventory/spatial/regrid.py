@@ -1,0 +1,63 @@
+"""Counts moved between a raster and a grid by area of overlap, so that none are lost or made."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+from affine import Affine
+
+from inventory.spatial.grid import Grid, Window
+from inventory.spatial.overlap import sum_under_cells
+from inventory.spatial.projection import finite_window, pixel_positions, turns
+
+_MOST_PIXELS = 16_000_000  # read at once
+
+
+class Counts(Protocol):
+    """A raster of amounts per pixel, with zero where it has none."""
+
+    crs: str
+    transform: Affine
+    shape: tuple[int, int]
+
+    def read(self, window: Window) -> np.ndarray: ...
+
+
+def regrid(source: Counts, grid: Grid, window: Window) -> np.ndarray:
+    """The amount that lies in each cell of the window."""
+    columns, rows = pixel_positions(grid, *window.corners(), source.crs, source.transform)
+    result = np.zeros(window.shape)
+    pixels = finite_window(columns, rows)
+    for turn in turns(source.crs, source.transform):
+        if pixels and pixels.left + turn < source.shape[1] and pixels.right + turn > 0:
+            for cells, part in _readable_parts(columns + turn, rows, Window(0, source.shape[0], 0, source.shape[1])):
+                corners = slice(cells.top, cells.bottom + 1), slice(cells.left, cells.right + 1)
+                x, y = columns[corners] + (turn - part.left), rows[corners] - part.top
+                result[cells.slices] += sum_under(source.read(part), x, y)
+    return result
+
+
+def sum_under(values: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Sums of non-negative pixel `values` under cells whose corners are at pixel positions `x`, `y`."""
+    out = np.zeros((x.shape[0] - 1, x.shape[1] - 1))
+    if values.any():
+        swept = np.zeros(values.shape[0] * (values.shape[1] + 1))
+        sum_under_cells(np.ascontiguousarray(values, dtype=float), x, y, swept, out)
+    return out
+
+
+def _readable_parts(columns: np.ndarray, rows: np.ndarray, whole: Window) -> Iterator[tuple[Window, Window]]:
+    """Pairs of (cells, the pixels under them), halved until the pixels fit in memory."""
+    waiting = [Window(0, columns.shape[0] - 1, 0, columns.shape[1] - 1)]
+    while waiting:
+        top, bottom, left, right = cells = waiting.pop()
+        under = finite_window(columns[top : bottom + 1, left : right + 1], rows[top : bottom + 1, left : right + 1])
+        pixels = under.overlap(whole) if under else None
+        if pixels is None:
+            continue
+        if pixels.size <= _MOST_PIXELS or cells.size == 1:
+            yield cells, pixels
+        elif bottom - top >= right - left:
+            waiting += [cells._replace(bottom=(top + bottom) // 2), cells._replace(top=(top + bottom) // 2)]
+        else:
+            waiting += [cells._replace(right=(left + right) // 2), cells._replace(left=(left + right) // 2)]

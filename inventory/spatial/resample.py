@@ -1,0 +1,45 @@
+"""Between fine and coarse versions of one grid."""
+
+import numpy as np
+
+from inventory.spatial.grid import Window
+
+
+def bilinear(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """`values` at fractional indices `rows` x `columns`, held level beyond the edges."""
+    before, after, weight = _neighbours(rows, values.shape[0])
+    needed = values[before[0] : after[-1] + 1]
+    left, right, share = _neighbours(columns, values.shape[1])
+    across = needed[:, left] + (needed[:, right] - needed[:, left]) * share
+    result = np.diff(across, axis=0, append=across[-1:])[before - before[0]]
+    result *= weight[:, None]
+    result += across[before - before[0]]
+    return result
+
+
+def _neighbours(positions: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    held = np.clip(positions, 0, count - 1)
+    before = held.astype(np.intp)
+    return before, np.minimum(before + 1, count - 1), held - before
+
+
+def refine(values: np.ndarray, coarse: Window, factor: int, window: Window) -> np.ndarray:
+    """Values on `coarse`, a window of the grid coarsened by `factor`, interpolated to the cells of `window`."""
+    rows, columns = window.centres()
+    return bilinear(values, rows / factor - coarse.top - 0.5, columns / factor - coarse.left - 0.5)
+
+
+def coarse_sums(values: np.ndarray, window: Window, factor: int) -> np.ndarray:
+    """Sums of a window's values in the cells of `window.coarsened(factor)`."""
+    coarse = window.coarsened(factor)
+    rows = np.maximum(np.arange(coarse.top, coarse.bottom) * factor - window.top, 0)
+    columns = np.maximum(np.arange(coarse.left, coarse.right) * factor - window.left, 0)
+    return np.add.reduceat(np.add.reduceat(values, columns, axis=1, dtype=float), rows, axis=0)
+
+
+def coarse_means(values: np.ndarray, factor: int) -> np.ndarray:
+    """Means over `factor` x `factor` cells, leaving out NaN."""
+    window = Window(0, values.shape[0], 0, values.shape[1])
+    known = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        return coarse_sums(np.where(known, values, 0), window, factor) / coarse_sums(known, window, factor)

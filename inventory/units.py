@@ -1,0 +1,13 @@
+"""Constants of time and unit conversion."""
+
+import numpy as np
+
+SECONDS_PER_DAY = 86_400
+MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+YEAR_DAYS = int(MONTH_DAYS.sum())
+YEAR_SECONDS = YEAR_DAYS * SECONDS_PER_DAY
+ZERO_CELSIUS_K = 273.15
+GJ_PER_TCE = 29.31
+UG_PER_G = 1e6
+FG_PER_PG = 1e3
+MILLION = 1e6

@@ -82,7 +82,7 @@ class Shares:
     """Each cell's share of its region: by the proxy, or by area in regions where the proxy is empty."""
 
     weights: sparse.csc_array
-    coverage: sparse.csc_array
+    coverage: sparse.csc_array | None  # needed only if some region has no weight
     weight_totals: np.ndarray
     coverage_totals: np.ndarray
 

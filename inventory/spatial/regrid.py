@@ -7,7 +7,7 @@ import numpy as np
 from affine import Affine
 
 from inventory.spatial.grid import Grid, Window
-from inventory.spatial.overlap import sum_under_cells
+from inventory.spatial.overlap import covered_shares, sum_under_cells
 from inventory.spatial.projection import finite_window, pixel_positions, turns
 
 _MOST_PIXELS = 16_000_000  # read at once
@@ -33,11 +33,29 @@ def regrid(source: Counts, grid: Grid, window: Window) -> np.ndarray:
             for cells, part in _readable_parts(columns + turn, rows, Window(0, source.shape[0], 0, source.shape[1])):
                 corners = slice(cells.top, cells.bottom + 1), slice(cells.left, cells.right + 1)
                 x, y = columns[corners] + (turn - part.left), rows[corners] - part.top
-                result[cells.slices] += sum_under(source.read(part), x, y)
+                result[cells.slices] += _sum_under(source.read(part), x, y)
     return result
 
 
-def sum_under(values: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+def amount_under(source: Counts, grid: Grid, window: Window) -> float:
+    """The amount in the whole window, without dividing it among the cells."""
+    rows, columns = window.corners()
+    sides = (rows[:1], columns), (rows, columns[-1:]), (rows[-1:], columns), (rows, columns[:1])
+    lines = [np.column_stack([p.ravel() for p in pixel_positions(grid, *side, source.crs, source.transform)]) for side in sides]
+    ring = np.concatenate([lines[0], lines[1], lines[2][::-1], lines[3][::-1]])
+    if not np.isfinite(ring).all():
+        return float(regrid(source, grid, window).sum())
+    total = 0.0
+    for turn in turns(source.crs, source.transform):
+        turned = ring + [turn, 0]
+        pixels = Window.around(*turned.T).overlap(Window(0, source.shape[0], 0, source.shape[1]))
+        for part in pixels.blocks(4096) if pixels else ():
+            if (values := source.read(part)).any():
+                total += float((covered_shares(np.hstack([turned[:-1], turned[1:]]), part.top, part.left, *part.shape) * values).sum())
+    return total
+
+
+def _sum_under(values: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Sums of non-negative pixel `values` under cells whose corners are at pixel positions `x`, `y`."""
     out = np.zeros((x.shape[0] - 1, x.shape[1] - 1))
     if values.any():

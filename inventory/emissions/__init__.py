@@ -1,0 +1,1 @@
+"""Fuel times factor, its uncertainty, and its change over time."""

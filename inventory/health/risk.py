@@ -1,0 +1,78 @@
+"""Lifetime excess cancer risk (ECR) from inhalation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from inventory.errors import InputError
+from inventory.health.dose import (
+    ADULT_VENTILATION_M3_DAY,
+    PEOPLE,
+    WHO_INTAKE_PG_KG_DAY,
+    inhaled_dose,
+    qin_daily_dose,
+    total_intake,
+)
+from inventory.units import Values
+
+SLOPE_FACTORS = {"paper": 1e-3, "heast": 1.5e-4, "oehha": 1.3e-4}  # per pg TEQ/kg/day
+WEIGHT_KG = 65.0  # the mean of women's 60 and men's 70
+CLASSES = ("negligible", "low", "moderate", "high")
+CLASS_LIMITS = (1e-6, 1e-5, 1e-4)  # assumed: the paper's exponents are illegible
+JAPAN_STANDARD_PG_M3 = 0.6
+# Mean and standard deviation in diluted stove smoke, pg I-TEQ/m3, from the inventory paper.
+STOVE_SMOKE = {"biomass": (0.413, 0.312), "coal": (0.134, 0.075)}
+
+
+def excess_cancer_risk(
+    teq_pg_m3: Values, weight_kg: Values = WEIGHT_KG, slope_factor: float = SLOPE_FACTORS["paper"]
+) -> Values:
+    """Probability of cancer from a lifetime of breathing this air, with the inventory paper's constants."""
+    return inhaled_dose(teq_pg_m3, ADULT_VENTILATION_M3_DAY, weight_kg) * slope_factor
+
+
+def class_number(ecr: Values, limits: Sequence[float] = CLASS_LIMITS) -> Values:
+    """Position in `CLASSES`. A risk on a limit belongs to the class above it."""
+    return np.searchsorted(limits, ecr, side="right")
+
+
+def risk_class(ecr: Values, limits: Sequence[float] = CLASS_LIMITS) -> Values:
+    """negligible, low, moderate or high for a probability; unknown for NaN."""
+    values = np.asarray(ecr, dtype=float)
+    names = np.where(np.isnan(values), "unknown", np.array(CLASSES)[class_number(values, limits)])
+    if hasattr(ecr, "dims"):
+        return ecr.copy(data=names)
+    return pd.Series(names, ecr.index) if isinstance(ecr, pd.Series) else names if names.ndim else str(names)
+
+
+def exposure(
+    teq_pg_m3: Values,
+    sd_pg_m3: Values = np.nan,
+    weight_kg: float = WEIGHT_KG,
+    slope_factor: float = SLOPE_FACTORS["paper"],
+) -> pd.DataFrame:
+    """A row for each concentration: risk and its class, adult and child doses, and intake against the WHO's range."""
+    table = pd.DataFrame({"teq_pg_m3": np.ravel(teq_pg_m3).astype(float)})
+    table["sd_pg_m3"] = np.ravel(sd_pg_m3) if np.ndim(sd_pg_m3) else sd_pg_m3
+    if (table < 0).any(axis=None) or np.isinf(table).any(axis=None) or not (weight_kg > 0 and slope_factor > 0):
+        raise InputError("Concentrations must be finite and not negative; the weight and slope factor must be above zero.")
+    table["ecr"] = excess_cancer_risk(table["teq_pg_m3"], weight_kg, slope_factor)
+    table["ecr_sd"] = excess_cancer_risk(table["sd_pg_m3"], weight_kg, slope_factor)
+    table["risk_class"] = risk_class(table["ecr"])
+    low, high = WHO_INTAKE_PG_KG_DAY
+    for person in PEOPLE:
+        dose = table[f"{person}_dose_pg_kg_day"] = qin_daily_dose(table["teq_pg_m3"], person)
+        intake = table[f"{person}_intake_pg_kg_day"] = total_intake(dose)
+        table[f"{person}_who_range"] = np.select(
+            [intake < low, intake <= high, intake > high], ["below", "within", "above"], "unknown"
+        )
+    table["share_of_japan_standard"] = table["teq_pg_m3"] / JAPAN_STANDARD_PG_M3
+    return table
+
+
+def stove_exposure(weight_kg: float = WEIGHT_KG, slope_factor: float = SLOPE_FACTORS["paper"]) -> pd.DataFrame:
+    means, spreads = zip(*STOVE_SMOKE.values(), strict=True)
+    table = exposure(means, spreads, weight_kg, slope_factor)
+    table.insert(0, "air", [f"{fuel} stove smoke" for fuel in STOVE_SMOKE])
+    return table

@@ -1,0 +1,138 @@
+"""One dask graph for threads and for a cluster, and the scratch folder that its tasks share."""
+
+import os
+import pickle
+import tempfile
+import uuid
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import dask
+from dask.callbacks import Callback
+from dask.system import CPU_COUNT
+
+from inventory.errors import InputError, RunError
+from inventory.resources import INSTALL_HINT
+
+Progress = Callable[[str, int, int], None]  # a step's label, its finished tasks and all its tasks
+Item, Result = TypeVar("Item"), TypeVar("Result")
+_MOST_DEFAULT_THREADS = 8
+
+
+@dataclass
+class Scratch:
+    """Blocks wait here between steps, so that memory follows the block and not the grid."""
+
+    folder: Path
+    _owner: tempfile.TemporaryDirectory | None = None  # keeps a temporary folder as long as this object
+
+    @classmethod
+    def temporary(cls) -> "Scratch":
+        owner = tempfile.TemporaryDirectory(prefix="pcddf-", ignore_cleanup_errors=True)
+        return cls(Path(owner.name), owner)
+
+    def __getstate__(self) -> dict:
+        return {"folder": self.folder, "_owner": None}
+
+    def _path(self, key: tuple) -> Path:
+        return self.folder / "_".join(map(str, key))
+
+    def put(self, key: tuple, value: object) -> None:
+        """All or nothing, since a task may be killed and run again."""
+        partial = self.folder / uuid.uuid4().hex
+        with partial.open("wb") as file:
+            pickle.dump(value, file, protocol=5)
+        partial.replace(self._path(key))
+
+    def get(self, key: tuple) -> Any:
+        with self._path(key).open("rb") as file:
+            return pickle.load(file)
+
+    def drop(self, key: tuple) -> None:
+        self._path(key).unlink(missing_ok=True)
+
+
+def _apply(function: Callable[[Item], Result], item: Item) -> Result:
+    return function(item)
+
+
+@dataclass(frozen=True)
+class Runner:
+    threads: int
+    progress: Progress
+    client: Any = None
+
+    def local(self) -> "Runner":
+        return Runner(self.threads, self.progress)
+
+    def map(self, label: str, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """Results in the order of `items`. `function`, with all that it holds, is sent to each worker once."""
+        name = uuid.uuid4().hex
+        shared = dask.delayed(_Boxed(function), name=f"shared-{name}", traverse=False)
+        tasks = [dask.delayed(_apply)(shared, item, dask_key_name=(f"block-{name}", i)) for i, item in enumerate(items)]
+        finished = iter(range(len(tasks) + 2))
+
+        def advance(*_: object) -> None:
+            self.progress(label, min(next(finished), len(tasks)), len(tasks))
+
+        advance()
+        if self.client is None:
+            # A pool of our own is joined on failure, so no task outlives the folder that it writes to.
+            with ThreadPoolExecutor(self.threads) as pool:
+                return list(dask.compute(*tasks, scheduler="threads", pool=pool, callbacks=[Callback(posttask=advance)._callback]))
+        from distributed import KilledWorker, as_completed
+
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            futures = self.client.compute(tasks)
+        try:
+            for future in as_completed(futures):
+                future.result()
+                advance()
+            return self.client.gather(futures)
+        except (KilledWorker, CancelledError, ConnectionError) as error:
+            raise RunError(f"The cluster lost the work ({error}). Check the workers' memory, or lower compute.block_size.") from None
+
+
+class _Boxed:
+    """Hides a function's contents from dask, which would otherwise search and hash them."""
+
+    def __init__(self, function: Callable) -> None:
+        self._function = function
+
+    def __call__(self, item: object) -> object:
+        return self._function(item)
+
+
+def default_threads() -> int:
+    return min(CPU_COUNT, _MOST_DEFAULT_THREADS)
+
+
+@contextmanager
+def start_runner(threads: int | None, scheduler: str | None, progress: Progress | None, scratch: Path | None = None) -> Iterator[Runner]:
+    """Threads, which need no server, or the dask.distributed cluster at `scheduler`, whose workers must see `scratch`."""
+    local = Runner(threads or default_threads(), progress or (lambda *_: None))
+    if scheduler is None:
+        yield local
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(f"--scheduler needs the cluster extra. {INSTALL_HINT.format(extra='cluster')}") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"No dask scheduler answers at {scheduler}. Start one with `dask scheduler`, and give its tcp:// address.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=30)
+        except TimeoutError:
+            raise InputError(f"The scheduler at {scheduler} has no workers. Start some with `dask worker {scheduler}`.") from None
+        if blind := [worker for worker, sees in client.run(os.path.isdir, str(scratch)).items() if not sees]:
+            raise InputError(f"The worker {blind[0]} cannot see {scratch}. Put the project and its output on storage that all share, at one path.")
+        yield Runner(local.threads, local.progress, client)

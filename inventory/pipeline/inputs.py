@@ -1,0 +1,214 @@
+"""Everything that a project names, read and checked in one pass."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from inventory.atmosphere.seasons import HEATING_BASE_C, burning_shares
+from inventory.emissions.draws import Sampler
+from inventory.errors import InputError, listing, require_choice
+from inventory.layers import BOUNDS_NOTE, ROUTES
+from inventory.notes import Notes
+from inventory.pipeline.fuel_use import FuelUse
+from inventory.project.schema import Project, Uncertainty
+from inventory.readers import china
+from inventory.readers.air import AirReader
+from inventory.readers.air_units import KINDS
+from inventory.readers.files import Folder
+from inventory.readers.grids import read_grid
+from inventory.readers.project_file import find_project, read_project
+from inventory.readers.proxies import ProxyReader
+from inventory.readers.regions import Regions, read_regions
+from inventory.spatial.downscale import Proxy
+from inventory.spatial.field import Field
+from inventory.spatial.grid import Grid, Window
+from inventory.spatial.projection import project_shapes
+
+AREA, POPULATION = "area", "population"
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`regions` and `shapes` are those with activity. `idle` and `idle_shapes` are the other boundaries."""
+
+    project: Project
+    scenario: str | None
+    files: dict[str, Path]
+    notes: Notes
+    regions: pd.DataFrame
+    shapes: np.ndarray
+    idle: pd.DataFrame
+    idle_shapes: np.ndarray
+    in_china: bool
+    inventory: pd.DataFrame
+    grid: Grid
+    domain: Window  # the grid, and any of the regions beyond it
+    proxies: dict[str, Proxy]
+    fuel_proxy: dict[tuple[str, int], str]  # by fuel and year: a key of `proxies`, or AREA
+    people_proxy: dict[int, str]
+    air: dict[str, Field]
+    profiles: dict[str | None, pd.Series]  # by fuel; None is the ambient one
+    month_shares: dict[int, np.ndarray]
+
+    @property
+    def years(self) -> list[int]:
+        return sorted(set(map(int, self.inventory["year"])))
+
+    @property
+    def fuels(self) -> list[str]:
+        return sorted(set(self.inventory["fuel"]))
+
+
+def sampler_for(settings: Uncertainty) -> Sampler:
+    return Sampler(settings.draws, settings.seed, tuple(settings.factor_shared_across), tuple(settings.activity_shared_across))
+
+
+def read_inputs(path: Path, scenario: str | None = None) -> Inputs:
+    notes = Notes()
+    with notes.collecting():
+        path = find_project(path.absolute())
+        inputs = _read(read_project(path, notes), Folder(path.parent, {path.name: path}), scenario, notes)
+    notes.raise_problems()
+    return inputs
+
+
+def _read(project: Project, folder: Folder, scenario: str | None, notes: Notes) -> Inputs:
+    with notes.collecting():
+        if scenario and not project.scenarios:
+            raise InputError(f"The project has no scenarios. Add a table [[scenarios.{scenario}]].")
+        if scenario:
+            require_choice(scenario, project.scenarios, "scenario")
+    try:
+        regions = read_regions(project.regions, folder, notes)
+    except InputError:
+        _check_files_exist(project, folder, notes)
+        raise
+    use, records, inventory = FuelUse(project, regions, folder, notes), None, None
+    with notes.collecting():
+        if (records := use.records()) is not None:
+            inventory = use.inventory(records, scenario)
+    active = regions.table["region"].isin(regions.table["region"] if records is None else records.dropna(subset="amount")["region"])
+    table, idle = regions.table[active].reset_index(drop=True), regions.table[~active].reset_index(drop=True)
+    if len(idle):
+        notes.warn(f"No activity is given for {listing(idle['name'], 40 if len(idle) < 40 else 8)}: the maps have nodata there, not zero.")
+    years = project.years or ([] if records is None else sorted(set(map(int, records["year"]))))
+    fuels = [] if records is None else sorted(set(records["fuel"]))
+    if project.trends.base_year and years and project.trends.base_year not in years:
+        notes.problems.append(f"trends.base_year is {project.trends.base_year}, but the run's years are {listing(years)}. Choose one of them.")
+    try:
+        grid, domain, shapes = read_grid(project.grid, regions.shapes[active.to_numpy()], regions.crs, list(table["name"]), notes)
+    except InputError:
+        _check_files_exist(project, folder, notes)
+        raise
+
+    fuel_proxy, people_proxy, sources = _choose_proxies(project, fuels, years, notes)
+    reader, proxies = ProxyReader(regions, list(table["region"]), shapes, grid, folder, notes), {}
+    for key, (name, source) in sources.items():
+        with notes.collecting():
+            proxies[key] = reader.read(name, source, project.proxies[name])
+
+    shares = project.air.monthly_shares or regions.in_china and china.register()["monthly_shares"]
+    wanted = [name for name in KINDS if project.air.route == "inventory" or name not in ("wind_speed", "mixing_height")]
+    air = AirReader(project, regions, shapes, grid, domain, years, folder, notes).read(wanted if project.needs_air else ["temperature"] * (not shares))
+    profiles = {}
+    for fuel in () if not project.needs_air else fuels if project.air.route == "inventory" else [None]:
+        with notes.collecting():
+            profiles[fuel] = use.profile(fuel)
+    notes.raise_problems()
+    assert inventory is not None
+    _state_assumptions(project, regions, bool(shares), notes)
+    month_shares = {
+        year: np.array(shares) / sum(shares) if shares else burning_shares(_at_regions(air["temperature"], year, grid, shapes), project.air.cooking_share)
+        for year in years
+    }
+    idle_shapes = project_shapes(regions.shapes[~active.to_numpy()], regions.crs, grid.crs)
+    drawable = np.isfinite(shapely.bounds(idle_shapes)).all(axis=1)
+    return Inputs(
+        project, scenario, folder.used, notes, table, shapes, idle[drawable], idle_shapes[drawable], regions.in_china,
+        inventory, grid, domain, proxies, fuel_proxy, people_proxy, air, profiles, month_shares,
+    )  # fmt: skip
+
+
+def _check_files_exist(project: Project, folder: Folder, notes: Notes) -> None:
+    """All that can be said of the other inputs when the regions or the grid are wrong."""
+    for settings in (*project.activity, *project.factors, *project.proxies.values(), *dict(project.air).values()):
+        source = getattr(settings, "source", {})
+        for name in [source] if isinstance(source, str) else source.values():
+            with notes.collecting():
+                folder.files(name)
+
+
+def _choose_proxies(
+    project: Project, fuels: list[str], years: list[int], notes: Notes
+) -> tuple[dict[tuple[str, int], str], dict[int, str], dict[str, tuple[str, str]]]:
+    """The proxy key of each fuel and year and of each year's people, and each key's (proxy name, source)."""
+    names, sources = list(project.proxies), {}
+    usual = POPULATION if POPULATION in names else names[0] if len(names) == 1 else None
+
+    def key_for(name: str, year: int) -> str:
+        source, key = project.proxies[name].source, name
+        if isinstance(source, dict):
+            if not source:
+                raise InputError(f'proxies.{name}.source is empty. Give a file for each year: {{ 2015 = "a.tif", 2020 = "b.tif" }}.')
+            nearest = min(sorted(source), key=lambda given: abs(int(given) - year))
+            source, key = source[nearest], f"{name} {nearest}"
+            notes.tell(f'In {year} the proxy "{name}" is that of {nearest}.')
+        sources[key] = name, source
+        return key
+
+    by_fuel, people = {}, {}
+    if AREA in names:
+        notes.problems.append(f'proxies.{AREA}: that name stands for plain area. Call the proxy something else.')
+    for fuel in fuels:
+        with notes.collecting():
+            name = fuel in project.fuels and project.fuels[fuel].proxy or usual
+            if not name:
+                cure = f"choose among {listing(names)}" if names else f'add a table [proxies.population], or set proxy = "{AREA}"'
+                raise InputError(f"fuels.{fuel}.proxy is missing. Nothing says where {fuel} is burnt: {cure}.")
+            require_choice(name, [*names, AREA], f"proxy for fuels.{fuel}")
+            by_fuel |= {(fuel, year): AREA if name == AREA else key_for(name, year) for year in years}
+            notes.assume(f'Within a region, {fuel} is burnt in proportion to "{name}".')
+    with notes.collecting():
+        if name := project.risk.population or usual:
+            require_choice(name, names, "proxy for risk.population")
+            people = {year: key_for(name, year) for year in years or [0]}
+            notes.assume(f'The people exposed are those of the proxy "{name}".')
+        else:
+            notes.warn("No proxy is marked as the whole population, so figures per head and expected cases are empty. Set risk.population.")
+    return by_fuel, people, sources
+
+
+def _at_regions(field: Field, year: int, grid: Grid, shapes: np.ndarray) -> np.ndarray:
+    """12 x regions: the values at a point inside each."""
+    cells = np.floor(grid.to_cells(shapely.get_coordinates(shapely.point_on_surface(shapes)))).astype(int)
+    return field.table(year)[:, [field.locate(grid, Window(row, row + 1, column, column + 1))[0].item() for column, row in cells]].astype(float)
+
+
+def _state_assumptions(project: Project, regions: Regions, shares_given: bool, notes: Notes) -> None:
+    air, rates, draws = project.air, project.deposition, project.uncertainty
+    if not air.monthly_shares:
+        by_heating = f"{air.cooking_share:.0%} of fuel is burnt evenly for cooking, and the rest by heating degree days (base {HEATING_BASE_C} °C)."
+        notes.assume("Burning follows EDGAR's monthly shares for small combustion in China." if shares_given else by_heating)
+    if draws.draws:
+        notes.assume(
+            f"{draws.draws:,} {draws.distribution} draws with seed {draws.seed}. One draw of a factor serves all {' and '.join(draws.factor_shared_across) or 'of one row'}; "
+            f"one of fuel use serves all {' and '.join(draws.activity_shared_across) or 'of one row'}. {BOUNDS_NOTE}"
+        )
+    if not project.needs_air:
+        return
+    notes.assume(f'Concentration route "{air.route}". {ROUTES[air.route]}')
+    if air.route == "inventory":
+        notes.assume(
+            f"The plume: {air.terrain} terrain, release at {air.release_height:g} m, initial spread {air.initial_spread:g} m, reach {air.reach / 1000:g} km. "
+            "Only the regions with activity emit; sources beyond them add nothing."
+        )
+    if air.rain_days is None:
+        notes.assume(f"Rain days follow from the rain's depth, with showers of {air.rain_scale:g} mm.")
+    speeds = f"{rates.vd_gas:g} cm/s for gas and {rates.vd_particle:g} for particles" if rates.dry == "phase" else f"{rates.vd_total:g} cm/s in total"
+    notes.assume(f'Partitioning by "{project.chemistry.partitioning}"; dry deposition by "{rates.dry}", {speeds}; particle scavenging ratio {rates.particle_scavenging:,.0f}.')
+    if "ecr" in project.layer_names:
+        risk = project.risk
+        notes.assume(f"Risk is for a lifetime's breathing at {risk.weight:g} kg, with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}.")

@@ -1,0 +1,315 @@
+"""Every setting of a project file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from inventory import limits
+from inventory.atmosphere import deposition, particulates, seasons
+from inventory.chemistry.congeners import MASS, SCHEMES, find_congener
+from inventory.chemistry.partitioning import MODELS, PARTICLE_SURFACES, Partitioning
+from inventory.errors import require_choice
+from inventory.health import risk
+from inventory.layers import plain_layers
+
+FORMAT_VERSION = 1
+
+
+def _one_of(options: Any, what: str) -> AfterValidator:
+    def check(value: Any) -> Any:
+        if isinstance(value, str):
+            require_choice(value, options, what)
+        return value
+
+    return AfterValidator(check)
+
+
+def _congener(name: str) -> str:
+    if found := find_congener(name):
+        return found
+    raise ValueError(f'"{name}" is none of the 17 congeners. Write a name such as "2,3,7,8-TeCDD" or "OCDF".')
+
+
+def _code(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+_listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+_sorted_set = AfterValidator(lambda values: sorted(set(values)))
+Positive, NotNegative, Share = Annotated[float, Field(gt=0)], Annotated[float, Field(ge=0)], Annotated[float, Field(ge=0, le=1)]
+Year = Annotated[int, Field(ge=1900, le=2200)]
+Years = Annotated[list[Year], _listed, Field(min_length=1), _sorted_set]
+Name = Annotated[str, BeforeValidator(_code)]
+Names = Annotated[list[Name], _listed]
+Tef = Annotated[str, _one_of([*SCHEMES, MASS], "TEF scheme")]
+Distribution = Literal["lognormal", "normal", "triangular", "uniform"]
+Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
+SharedAcross = list[Literal["regions", "years"]]
+Profile = str | dict[str, NotNegative]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
+
+
+class TableSettings(Section):
+    sheet: Name | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class Columns(Section):
+    region: Name | None = None
+    year: Name | None = None
+    fuel: Name | None = None
+    unit: Name | None = None
+    amount: Names = []
+
+
+class RegionSettings(Section):
+    source: str
+    key: str | None = None
+    name: str | None = None
+    macro_region: str | None = None
+    level: Literal["province", "prefecture", "county"] = "province"
+    only: Names = []
+    crs: Name | None = None
+    layer: str | None = None
+    encoding: str | None = None
+
+
+class GridSettings(Section):
+    name: str | None = None
+    crs: Name | None = None
+    resolution: Positive | None = None
+    bounds: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.name and self.crs:
+            raise ValueError("a named grid has its own CRS. Give name or crs, not both.")
+        if self.bounds and not (self.name or self.crs):
+            raise ValueError("bounds are in the grid's CRS, so give crs or name as well.")
+        if self.bounds and not (self.bounds[0] < self.bounds[2] and self.bounds[1] < self.bounds[3]):
+            raise ValueError("write bounds as [west, south, east, north], in metres.")
+        return self
+
+
+class Activity(TableSettings):
+    source: str
+    fuel: str | None = None
+    unit: str | None = None
+    region: Name | None = None
+    year: Year | None = None
+    columns: Columns = Field(default_factory=Columns)
+    ignore: Names = []
+    fill: Literal["interpolate", "zero"] | None = None
+    households: Literal["urban", "rural", "both"] | None = None
+    coal_types: Annotated[Names, Field(min_length=1)] | None = None
+
+
+class FactorTable(TableSettings):
+    source: str
+    unit: str | None = None
+
+
+class Fuel(Section):
+    factor: NotNegative | None = None
+    factor_sd: NotNegative | None = None
+    factor_range: Pair | None = None
+    unit: str | None = None
+    tef: Tef | None = None
+    distribution: Distribution | None = None
+    activity_cv: Annotated[float, Field(ge=0, le=2)] = 0.2
+    proxy: str | None = None
+    heating_value: Annotated[float, Field(ge=1, le=150)] | None = None
+    profile: Profile | None = None
+
+
+class RasterSettings(Section):
+    variable: str | None = None
+    band: Annotated[int, Field(ge=1)] | None = None
+    nodata: float | None = None
+    crs: Name | None = None
+
+
+class Refinement(RasterSettings):
+    source: str
+    kind: Literal["count", "density"]
+
+
+class ProxySettings(TableSettings, RasterSettings):
+    source: str | dict[Annotated[str, Field(pattern=r"^\d{4}$")], str]
+    kind: Literal["count", "density"]
+    column: Name | None = None
+    region_column: Name | None = None
+    boundaries: str | None = None
+    key: str | None = None
+    layer: str | None = None
+    refine: Refinement | None = None
+
+
+class AirSource(TableSettings, RasterSettings):
+    source: str
+    column: Name | None = None
+    unit: str | None = None
+    ignore: Names = []
+
+
+def _air_field(value: Any) -> Any:
+    if isinstance(value, list) and len(value) != 12:
+        raise ValueError(f"there are {len(value)} numbers. Give one, or 12 with January first.")
+    return {"source": value} if isinstance(value, str) else value
+
+
+AirField = Annotated[float | list[float] | AirSource | None, BeforeValidator(_air_field)]
+
+
+class Air(Section):
+    concentration: Annotated[
+        Literal["inventory", "particulates"] | AirSource,
+        BeforeValidator(lambda value: value if value in ("inventory", "particulates") else _air_field(value)),
+    ] = "inventory"
+    temperature: AirField = None
+    precipitation: AirField = None
+    rain_days: AirField = None
+    pm10: AirField = None
+    pm25: AirField = None
+    wind_speed: AirField = None
+    mixing_height: AirField = None
+    terrain: Literal["rural", "urban"] = "rural"
+    release_height: Annotated[float, Field(ge=0, le=50)] = 10.0
+    initial_spread: Annotated[float, Field(ge=1, le=100)] = 5.0
+    reach: Annotated[float, Field(ge=10_000, le=3_000_000)] = 1_000_000.0
+    monthly_shares: Annotated[list[NotNegative], Field(min_length=12, max_length=12)] | None = None
+    cooking_share: Share = 0.3
+    rain_scale: Positive = seasons.RAIN_SCALE_MM
+    pm10_line: Annotated[str | Pair, _one_of(particulates.PM10_LINES, "PM10 line")] = "mean"
+    pm25_share: Share = 1.0
+
+    @property
+    def route(self) -> str:
+        return self.concentration if isinstance(self.concentration, str) else "raster"
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.monthly_shares and abs(sum(self.monthly_shares) - 1) > 0.02:
+            raise ValueError(f"monthly_shares add up to {sum(self.monthly_shares):g}. They must add up to 1.")
+        if self.route == "particulates" and self.pm10 is None and self.pm25 is None:
+            raise ValueError('concentration = "particulates" needs pm10 or pm25. Give one of them.')
+        return self
+
+
+class Chemistry(Section):
+    tef: Tef = "i-tef"
+    profile: Profile | None = None
+    partitioning: Annotated[str, _one_of(MODELS, "partitioning model")] = Partitioning.model
+    slope: Annotated[float, Field(ge=-5, le=0)] = Partitioning.slope
+    intercept: Annotated[float, Field(ge=-30, le=10)] = Partitioning.intercept
+    surface: Annotated[str | Positive, _one_of(PARTICLE_SURFACES, "particle surface")] = Partitioning.surface
+    organic_fraction: Annotated[float, Field(gt=0, le=1)] = Partitioning.organic_fraction
+
+
+class Deposition(Section):
+    dry: Annotated[str, _one_of(deposition.DRY_METHODS, "dry deposition method")] = deposition.Removal.dry
+    vd_gas: Annotated[float, Field(ge=0, le=10)] = deposition.VD_GAS_CM_S
+    vd_particle: Annotated[float, Field(ge=0, le=10)] = deposition.VD_PARTICLE_CM_S
+    vd_total: Annotated[float, Field(ge=0, le=10)] = deposition.VD_TOTAL_CM_S
+    particle_scavenging: Annotated[float, Field(ge=0, le=1e7)] = deposition.PARTICLE_SCAVENGING
+
+
+class Uncertainty(Section):
+    draws: Annotated[int, Field(ge=0, le=limits.DRAWS)] = 20_000
+    seed: Annotated[int, Field(ge=0)] = 1
+    distribution: Distribution = "lognormal"
+    factor_shared_across: SharedAcross = ["regions", "years"]
+    activity_shared_across: SharedAcross = ["regions"]
+
+    @model_validator(mode="after")
+    def _enough(self) -> Self:
+        if 0 < self.draws < 40:
+            raise ValueError(f"{self.draws} draws cannot give a 95% interval. Use 20000, or 0 to turn it off.")
+        return self
+
+
+class Risk(Section):
+    population: str | None = None
+    weight: Annotated[float, Field(ge=1, le=300)] = risk.WEIGHT_KG
+    slope_factor: Annotated[Positive | str, _one_of(risk.SLOPE_FACTORS, "slope factor")] = "paper"
+    class_limits: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=3, max_length=3), AfterValidator(sorted)] = list(
+        risk.CLASS_LIMITS
+    )
+
+    @property
+    def slope(self) -> float:
+        return risk.SLOPE_FACTORS[self.slope_factor] if isinstance(self.slope_factor, str) else self.slope_factor
+
+
+class Trends(Section):
+    base_year: Year | None = None
+    hot_spot: Positive = 8.0
+
+
+class Measure(Section):
+    fuel: str | None = None
+    regions: Names = []
+    years: Years | None = None
+    scale_activity: NotNegative = 1.0
+    scale_factor: NotNegative = 1.0
+
+
+class Output(Section):
+    layers: Annotated[list[Annotated[str, _one_of(plain_layers(MASS), "layer")]], _listed, Field(min_length=1)] | None = None
+    formats: Annotated[list[Literal["geotiff", "netcdf", "zarr"]], _listed, Field(min_length=1)] = ["geotiff", "netcdf"]
+    figures: Annotated[list[Literal["png", "pdf"]], _listed] = []
+    months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], _listed, _sorted_set] = []
+    congeners: Annotated[list[Annotated[str, AfterValidator(_congener)]], _listed, _sorted_set] = []
+
+
+class Compute(Section):
+    block_size: Annotated[int, Field(ge=16, le=4096)] = 1024
+    threads: Annotated[int, Field(ge=1, le=256)] | None = None
+
+
+class Project(Section):
+    format_version: Annotated[int, Field(ge=1)] = FORMAT_VERSION
+    title: str = "PCDD/F inventory"
+    caveat: str = ""
+    years: Years | None = None
+    regions: RegionSettings
+    grid: GridSettings = Field(default_factory=GridSettings)
+    activity: Annotated[list[Activity], _listed, Field(min_length=1)]
+    factors: Annotated[list[FactorTable], _listed] = []
+    fuels: dict[str, Fuel] = {}
+    proxies: dict[str, ProxySettings] = {}
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    air: Air = Field(default_factory=Air)
+    chemistry: Chemistry = Field(default_factory=Chemistry)
+    deposition: Deposition = Field(default_factory=Deposition)
+    risk: Risk = Field(default_factory=Risk)
+    trends: Trends = Field(default_factory=Trends)
+    scenarios: dict[str, Annotated[list[Measure], _listed]] = {}
+    output: Output = Field(default_factory=Output)
+    compute: Compute = Field(default_factory=Compute)
+
+    @property
+    def layer_names(self) -> list[str]:
+        return self.output.layers or ["emission", "concentration", "deposition", *["ecr"] * (self.chemistry.tef != MASS)]
+
+    @property
+    def needs_air(self) -> bool:
+        return self.layer_names != ["emission"] * len(self.layer_names)
+
+    @property
+    def removal(self) -> deposition.Removal:
+        chemistry, rates = self.chemistry, self.deposition
+        model = Partitioning(chemistry.partitioning, chemistry.slope, chemistry.intercept, chemistry.surface, chemistry.organic_fraction)
+        return deposition.Removal(model, rates.dry, rates.vd_gas, rates.vd_particle, rates.vd_total, rates.particle_scavenging)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.chemistry.tef == MASS and {"ecr", "dose"} & set(self.layer_names):
+            raise ValueError('risk and dose need a TEQ. Take them out of output.layers, or change chemistry.tef from "mass".')
+        if (self.output.months or self.output.congeners) and not {"concentration", "deposition"} & set(self.layer_names):
+            raise ValueError("output.months and output.congeners detail concentration and deposition. Add one to output.layers.")
+        return self

@@ -1,0 +1,1 @@
+"""Tables, units, boundaries and rasters: the only place that knows about messy files."""

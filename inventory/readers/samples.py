@@ -1,0 +1,132 @@
+"""Amounts of the 17 congeners in samples, with congeners as rows or as columns."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from inventory.chemistry.congeners import CONGENERS, find_congener
+from inventory.chemistry.toxicity import NON_DETECTS, standard_names
+from inventory.errors import InputError, listing, raise_problems, require_choice, suggestion
+from inventory.notes import Notes
+from inventory.project.schema import Profile, TableSettings
+from inventory.readers.files import Folder
+from inventory.readers.sheets import Row, text
+from inventory.readers.tables import UNIT_HEADINGS, Table, plain, read_table, spellings, without_brackets
+from inventory.readers.units import air_unit
+
+SITE_HEADINGS = ("site", "station", "city", "站点", "点位", "城市")
+PERIOD_HEADINGS = ("period", "month", "sample", "burn", "season", "quarter", "date", "时段", "月份", "样品", "季节", "日期")
+_CONGENER_HEADINGS = ("congener", "congeners", "compound", "analyte", "isomer", "pcdd/fs", "同系物", "化合物", "同类物", "cas")
+_LIMIT_HEADINGS = ("lod", "mdl", "dl", "detection limit", "检出限")
+_NOT_SAMPLES = {"tef", "itef", "whotef", "casno", "no", "序号", "mean", "average", "sd", "rsd", "平均值", "total", "sum"}
+_SUM_ROW = re.compile(r"total|sum|Σ|∑|teq|ratio|^pcd[df]s?\b|总|合计", re.IGNORECASE)
+_NON_DETECT = re.compile(r"(?:n\.?d\.?|bdl|未检出|< ?(?:lod|loq|m?dl))(?: ?\(<? ?(.+)\))?|< ?(.+)", re.IGNORECASE)
+
+
+def read_samples(path: Path, settings: TableSettings, non_detects: str, notes: Notes, in_air: bool = False) -> pd.DataFrame:
+    """Congeners by samples, each labelled by its site and period joined with a space. `in_air` converts to pg/m3."""
+    require_choice(non_detects, NON_DETECTS, "rule for non-detects")
+    table = read_table(path, settings, (*_CONGENER_HEADINGS, *PERIOD_HEADINGS, *SITE_HEADINGS), find_congener)
+    limit_column, unit_column = table.find(_LIMIT_HEADINGS), table.find(UNIT_HEADINGS)
+    amounts: dict[str, dict[str, float]] = {}
+    found, undetected = Notes(), 0
+    for row, column, sample, congener in _cells(table, {limit_column, unit_column}):
+        place = table.sheet.place(row, column)
+        with found.collecting():
+            if congener in amounts.setdefault(sample, {}):
+                raise InputError(f"{table.sheet.place(row)}: {congener} is given twice for one sample. Remove the duplicate.")
+            if below := _NON_DETECT.fullmatch(text(row.cells[column])):
+                undetected += 1
+                limit = table.numbers.read(below[1] or below[2] or ("" if limit_column is None else row.cells[limit_column]), place)
+                if np.isnan(limit) and NON_DETECTS[non_detects]:
+                    raise InputError(f'{place}: this non-detect has no limit to take "{non_detects}" of. Write it as <0.001, or add a column lod.')
+                value = NON_DETECTS[non_detects] and NON_DETECTS[non_detects] * limit
+            elif np.isnan(value := table.number(row, column)):
+                raise InputError(f"{place}: {congener} is blank, which is not zero. Give a number, ND, or <limit.")
+            if value < 0:
+                raise InputError(f"{place}: {congener} is negative. Give a number, ND, or <limit.")
+            own = [*table.headings[column], *([] if unit_column is None else [f"({row.cells[unit_column]})"])]
+            amounts[sample][congener] = value * _scale(table, own, in_air, notes)
+    raise_problems(found.problems)
+    frame = pd.DataFrame(amounts).reindex(CONGENERS.index)
+    if frame.columns.empty or frame.isna().any(axis=None):
+        lacking = frame.index[frame.isna().any(axis=1)] if len(frame.columns) else ["any sample"]
+        raise InputError(f"{table.sheet.label} has no figures for {listing(lacking, 17)}. Give all 17 congeners, with ND for those not found.")
+    if undetected:
+        notes.assume(f'{path.name}: {undetected} non-detects count as "{non_detects}".')
+    return frame
+
+
+def _cells(table: Table, aside: set[int | None]) -> list[tuple[Row, int, str, str]]:
+    """(row, column, sample, congener) of every amount."""
+    keys = [key for key in (table.find(SITE_HEADINGS), table.find(PERIOD_HEADINGS)) if key is not None]
+    across = {i: name for i, parts in enumerate(table.headings) for part in parts if (name := find_congener(without_brackets(part)))}
+    if across:
+        keys = keys or [0]
+        return [(row, i, " ".join(text(row.cells[key]) for key in keys), name) for row in table.rows for i, name in across.items()]
+    key = max(range(len(table.headings)), key=lambda i: sum(bool(find_congener(text(row.cells[i]))) for row in table.rows))
+    taken = {key, *keys, *aside}
+    columns = [
+        i
+        for i, parts in enumerate(table.headings)
+        if parts and i not in taken and not spellings(parts[-1]) & {*_NOT_SAMPLES, *map(plain, _CONGENER_HEADINGS)}
+        and (i in table.numeric_columns() or any(_NON_DETECT.fullmatch(text(row.cells[i])) for row in table.rows))
+    ]
+    long = table.find(PERIOD_HEADINGS) is not None and len(columns) == 1
+    cells, problems = [], []
+    for row in table.rows:
+        written = text(row.cells[key])
+        if _SUM_ROW.search(written):
+            continue
+        if not (congener := find_congener(written)):
+            problems.append(f'{table.sheet.place(row, key)}: "{written}" is none of the 17 congeners.{suggestion(written, CONGENERS.index)} Correct or remove the row.')
+            continue
+        for i in columns:
+            parts = [] if long else [bare for part in table.headings[i] if (bare := without_brackets(part)) and not air_unit(bare)]
+            cells.append((row, i, " ".join([*(text(row.cells[k]) for k in keys), *parts]), congener))
+    raise_problems(problems)
+    return cells
+
+
+def _scale(table: Table, own: list[str], in_air: bool, notes: Notes) -> float:
+    """pg/m3 per unit of the table, from the words nearest to the amount."""
+    for words in (*own, *table.headings[0], *table.remarks):
+        if found := re.search(r"\b[fpnuμm]g[ _]?(?:\S*TEQ ?)?(?:/ ?\w+\^?3?|[ _]N?m\^?-?3)", words, re.IGNORECASE):
+            if "teq" in found[0].lower():
+                raise InputError(f"{table.sheet.label} is in {found[0]}, so the TEFs are already applied. Give each congener's mass.")
+            if not in_air:
+                return 1.0
+            if not (unit := air_unit(found[0])):
+                raise InputError(f"{table.sheet.label} is in {found[0]}, which is no concentration in air. Give pg/m3.")
+            return unit[0] / 1e-12
+    if in_air:
+        notes.assume(f"{table.sheet.label} states no unit, so it is read in pg/m3.")
+    return 1.0
+
+
+def read_profile(setting: Profile, fuel: str, folder: Folder, place: str, notes: Notes) -> pd.Series:
+    """Mass fractions from a table of amounts, or from a file: the fuel's column if it has one, or else its samples' mean."""
+    if isinstance(setting, dict):
+        try:
+            amounts = pd.DataFrame({fuel: list(setting.values())}, standard_names(setting)).loc[CONGENERS.index]
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+    else:
+        amounts = read_samples(folder.file(setting), TableSettings(), "zero", notes)
+    amounts = amounts[[fuel]] if fuel in amounts else amounts
+    if not amounts.sum().all():
+        raise InputError(f"{place}: a profile's amounts are all zero. Give the congeners' masses, on any scale.")
+    return (amounts / amounts.sum()).mean(axis=1)
+
+
+def match_samples(samples: pd.DataFrame, labels: list[str], file: str, other: str) -> pd.DataFrame:
+    """The samples in the order of `labels`, whatever their case and punctuation. Each needs its partner."""
+    loose = {plain(name): name for name in samples}
+    matched = [label if label in samples else loose.get(plain(label)) for label in labels]
+    if lacking := [label for label, name in zip(labels, matched, strict=True) if name is None]:
+        raise InputError(f"{file} has no sample for {listing(lacking)} of {other}. It has {listing(samples)}. Use the same labels in both.")
+    if len(set(matched)) < len(matched):
+        raise InputError(f"{other} has labels that differ only in case or punctuation. Make them distinct.")
+    return samples[matched].set_axis(labels, axis=1)

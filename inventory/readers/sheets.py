@@ -1,0 +1,175 @@
+"""Any CSV, TSV or workbook as sheets of tidy cells."""
+
+import csv
+import datetime
+import io
+import re
+import unicodedata
+import zipfile
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+
+from inventory import limits
+from inventory.errors import InputError, listing, suggestion
+from inventory.project.schema import TableSettings
+from inventory.readers.files import apparent_kind, check_size, decode, first_bytes, open_zip
+
+Cell = str | float
+_SUPERSCRIPTS = re.compile("(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_FOOTNOTE_MARKS = re.compile("[①-⑳]|(?<=\\d)[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+
+@dataclass
+class Sheet:
+    """Rows of equal length, without the empty ones."""
+
+    file: str
+    name: str
+    rows: list[Row]
+    separator: str = ""
+
+    @property
+    def label(self) -> str:
+        return f'{self.file}, sheet "{self.name}"' if self.name else self.file
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        return f"{self.label}, row {row.number}" + ("" if column is None else f", column {column_letters(column)}")
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def tidy(value: str) -> str:
+    """Full-width forms made plain and spaces trimmed. Raised digits must not become ordinary ones: 10⁴ is not 104."""
+    if not value.isascii():
+        value = _SUPERSCRIPTS.sub(lambda power: f"^{power[0]}", _INVISIBLE.sub("", value))
+        value = unicodedata.normalize("NFKC", _FOOTNOTE_MARKS.sub("*", value)).replace("−", "-")
+    value = " ".join(value.split())
+    return value[2:-1] if value.startswith('="') and value.endswith('"') else value
+
+
+def read_sheets(path: Path, settings: TableSettings) -> list[Sheet]:
+    """The sheet that `settings` names, or else every sheet with something on it."""
+    check_size(path, path.stat().st_size, limits.TABLE_BYTES)
+    if first_bytes(path).startswith((b"PK", b"\xd0\xcf\x11\xe0")):
+        sheets = _read_workbook(path, settings.sheet)
+    elif kind := apparent_kind(path):
+        raise InputError(f"{path.name} is {kind}, not a table. Give a CSV or xlsx file; if Excel opens this one, save it as xlsx there.")
+    else:
+        sheets = [_read_text(path, settings.encoding)]
+    if not any(sheet.rows for sheet in sheets):
+        raise InputError(f"{path.name} is empty. Save or download it again.")
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _check_extent(file: str, rows: int, columns: int) -> None:
+    if rows > limits.TABLE_ROWS or rows * columns > limits.TABLE_CELLS:
+        raise InputError(
+            f"{file} spans {rows:,} rows by {columns:,} columns, past the limit of {limits.TABLE_ROWS:,} rows or "
+            f"{limits.TABLE_CELLS:,} cells. Delete stray cells, or keep only the rows that you need."
+        )
+
+
+def _read_text(path: Path, encoding: str | None) -> Sheet:
+    content = decode(path.read_bytes(), path.name, encoding)
+    _check_extent(path.name, max(content.count("\n"), content.count("\r")), 1)
+    declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', content)
+    separator = declared[1] if declared else _separator(content[:200_000])
+    reader = csv.reader(io.StringIO(content, newline=""), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [Row(reader.line_num, [tidy(cell) for cell in cells]) for cells in reader][bool(declared) :]
+    except csv.Error as error:
+        raise InputError(f"{path.name}, line {reader.line_num}: {error}. Look for a quote that is never closed.") from None
+    if content.count('"') % 2 and rows and separator in text(rows[-1].cells[-1] if rows[-1].cells else ""):
+        start = rows[-2].number + 1 if len(rows) > 1 else 1
+        raise InputError(f"{path.name}, line {start}: a quote is never closed. Close or remove it.")
+    return _sheet(path.name, "", rows, separator)
+
+
+def _separator(sample: str) -> str:
+    """The one that splits the most lines into the same number of cells. Commas come last, since numbers hold them too."""
+
+    def score(separator: str) -> int:
+        try:
+            widths = Counter(len(row) for row in csv.reader(io.StringIO(sample, newline=""), delimiter=separator) if len(row) > 1)
+        except csv.Error:
+            return 0
+        return max(widths.values(), default=0)
+
+    scores = {separator: score(separator) for separator in "\t;|,"}
+    return next(separator for separator, lines in scores.items() if lines >= 0.7 * max(scores.values()))
+
+
+def _sheet(file: str, name: str, rows: list[Row], separator: str = "") -> Sheet:
+    rows = [row for row in rows if row.filled]
+    width = max((len(row.cells) for row in rows), default=0)
+    _check_extent(file, len(rows), width)
+    return Sheet(file, name, [Row(row.number, row.cells + [""] * (width - len(row.cells))) for row in rows], separator)
+
+
+def _read_workbook(path: Path, wanted: str | None) -> list[Sheet]:
+    if first_bytes(path).startswith(b"PK"):
+        with open_zip(path, limits.UNPACKED_WORKBOOK_BYTES) as archive:
+            _check_worksheets(path, archive)
+    try:
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file) if first_bytes(path).startswith(b"PK") else CalamineWorkbook.from_path(path)
+        if wanted and wanted not in book.sheet_names:
+            raise InputError(f'{path.name} has no sheet "{wanted}".{suggestion(wanted, book.sheet_names)} It has {listing(book.sheet_names)}.')
+        return [_worksheet(path.name, book, name) for name in ([wanted] if wanted else book.sheet_names)]
+    except PasswordError:
+        raise InputError(f"{path.name} is encrypted or password protected. Open it in Excel and save an unprotected copy as xlsx.") from None
+    except BaseException as error:
+        # A panic in calamine's Rust code is no Exception.
+        if not isinstance(error, CalamineError | OSError) and type(error).__name__ != "PanicException":
+            raise
+        if "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
+            raise InputError(f"{path.name} is encrypted. Open it in Excel and save a copy without a password.") from None
+        raise InputError(f"{path.name} is damaged, cut short or not a workbook ({error}). Save it again as xlsx or CSV.") from None
+
+
+def _check_worksheets(path: Path, archive: zipfile.ZipFile) -> None:
+    """A sheet is loaded as one dense block, so a single far cell could ask for gigabytes."""
+    for member in archive.namelist():
+        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+            content = archive.read(member)
+            filled = rb'<(?:\w+:)?c [^>]*?r="%s"[^>/]*>(?!</)'
+            letters = max(set(re.findall(filled % rb"([A-Z]{2,3})\d+", content)), key=lambda name: (len(name), name), default=b"Z")
+            rows = max(map(int, re.findall(filled % rb"[A-Z]+(\d{4,})", content)), default=1000)
+            _check_extent(path.name, rows, sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1])))
+
+
+def _worksheet(file: str, book: CalamineWorkbook, name: str) -> Sheet:
+    sheet = book.get_sheet_by_name(name)
+    cells = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        # A label merged downward holds for each of its rows. Sideways merges are read as spanning headers.
+        if top < len(cells) and left < len(cells[top]) and (isinstance(label := cells[top][left], str) or 1900 <= label <= 2200 and left < 2):
+            for row in cells[top : bottom + 1]:
+                row[left] = label
+    return _sheet(file, name, [Row(number, row) for number, row in enumerate(cells, 1)])
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return f"{value:%Y-%m-%d}" if isinstance(value, datetime.date) else tidy(str(value))

@@ -9,16 +9,19 @@ from inventory.chemistry.toxicity import tef_label
 from inventory.errors import InputError
 
 TOTAL, LOWER, UPPER = "total", "lower", "upper"
+POPULATION, CHANGE, PERCENT = "population", "change", "percent"
 _MONTHS = "January February March April May June July August September October November December"
 
 ROUTES = {
     "inventory": "Outdoor air from these household sources alone, by a screening plume model with no terrain or wind "
-    "direction. It is not the air beside a stove, which holds about a thousand times more, nor that from all sources.",
+    "direction. It is not the air beside a stove, which can hold a thousand times more, nor that from all sources.",
     "particulates": "Outdoor air from all sources, estimated from particulate matter with locally fitted lines "
     "(Chen et al. 2018). It does not depend on this inventory's emissions.",
     "raster": "Concentrations from the project's own raster. They do not depend on this inventory's emissions.",
 }
-BOUNDS_NOTE = "Bounds hold the error of fuel use and emission factors only, not that of the proxy or the dispersion model."
+BOUNDS_NOTE = (
+    "Bounds hold the error of fuel use and emission factors only, not that of the proxy or the dispersion model."
+)
 
 
 @dataclass(frozen=True)
@@ -35,10 +38,29 @@ class Layer:
     month: int | None = None
     congener: int | None = None
 
+    def file(self, label: int | str) -> str:
+        """The GeoTIFF for a year, or for a pair of years."""
+        folder = {POPULATION: "rasters/support", CHANGE: "rasters/change", PERCENT: "rasters/change"}.get(
+            self.kind, "rasters"
+        )
+        return f"{folder}/{self.name}_{label}.tif"
+
+    def changes(self) -> tuple["Layer", "Layer"]:
+        title = f"{self.title}, change"
+        return (
+            Layer(f"{self.name}_change", title, self.units, self.cf_units, kind=CHANGE),
+            Layer(f"{self.name}_change_percent", f"{title} in percent", "%", "%", kind=PERCENT),
+        )
+
     def quantities(self) -> dict[str, Quantity]:
         """The parts from which the air model builds this layer."""
+        if self.kind in ("emission", POPULATION):
+            return {}
         if self.kind == "deposition":
-            return {"dry": Quantity("dry", self.month, self.congener), "wet": Quantity("wet", self.month, self.congener)}
+            return {
+                "dry": Quantity("dry", self.month, self.congener),
+                "wet": Quantity("wet", self.month, self.congener),
+            }
         if self.kind == "content":
             return {TOTAL: Quantity("content")}
         whole = {TOTAL: Quantity("concentration", self.month, self.congener)}
@@ -59,6 +81,10 @@ class Layer:
             "units": self.cf_units,
             "cell_methods": "time: sum" if self.summed else "time: mean",
         } | ({"comment": BOUNDS_NOTE} if band in (LOWER, UPPER) else {})
+
+
+# Stored beside the others, for the people in hot spots and in a user's own areas.
+POPULATION_LAYER = Layer(POPULATION, "Population", "people per cell", "1", kind=POPULATION)
 
 
 def plain_layers(tef: str) -> dict[str, Layer]:
@@ -88,7 +114,9 @@ def choose_layers(
             bands += (LOWER, UPPER)
         chosen.append(replace(layer, bands=bands))
         if layer.name in ("concentration", "deposition"):
-            details += [_one_month(layer, month - 1) for month in months] + [_one_congener(layer, name) for name in congeners]
+            details += [_one_month(layer, month - 1) for month in months] + [
+                _one_congener(layer, name) for name in congeners
+            ]
     variables = [name.lower() for layer in chosen for name in layer.variables().values()]
     if len(set(variables)) < len(variables):
         raise InputError(f"The fuels {', '.join(fuels)} cannot be told apart in the maps' band names. Rename one.")

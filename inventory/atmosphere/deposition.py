@@ -32,7 +32,9 @@ def solve_particle_velocity(
     return vd_gas_cm_s + (vd_total_cm_s - vd_gas_cm_s) / particle_fraction
 
 
-def scavenging_ratio(particle_fraction: Values, gas_ratio: Values, particle_ratio: Values = PARTICLE_SCAVENGING) -> Values:
+def scavenging_ratio(
+    particle_fraction: Values, gas_ratio: Values, particle_ratio: Values = PARTICLE_SCAVENGING
+) -> Values:
     """Concentration in rain over that in air, both per volume. The default is from Lin et al. (2010)."""
     return gas_ratio + (particle_ratio - gas_ratio) * particle_fraction
 
@@ -86,7 +88,9 @@ class Removal:
         `weather` holds days, temperature_c, tsp_ug_m3, rain_mm and rain_days, and may override the velocities.
         `mass` is the congeners' amounts, 17 x 1 or 17 x places, on any scale.
         """
-        on_particles = self.partitioning.fraction(_RETENTION_INDEX, _CHLORINES, weather["temperature_c"], weather["tsp_ug_m3"])
+        on_particles = self.partitioning.fraction(
+            _RETENTION_INDEX, _CHLORINES, weather["temperature_c"], weather["tsp_ug_m3"]
+        )
         gas, particle, total = (
             weather.get(name, getattr(self, name)) for name in ("vd_gas_cm_s", "vd_particle_cm_s", "vd_total_cm_s")
         )

@@ -49,7 +49,9 @@ def ring_kernels(plume: Plume, mixing_height_m: float, cell_m: float, mixes: np.
     for column in np.floor(x), np.floor(x) + 1:
         for row in np.floor(y), np.floor(y) + 1:
             share = (1 - np.abs(x - column)) * (1 - np.abs(y - row)) / counts[circle] / 4
-            cells = sparse.coo_array((share, ((row * side + column).astype(int), circle)), shape=(side * side, len(radii)))
+            cells = sparse.coo_array(
+                (share, ((row * side + column).astype(int), circle)), shape=(side * side, len(radii))
+            )
             quadrant += cells @ (along @ mixes.T)
     kernels = quadrant.T.reshape(-1, side, side).copy()
     kernels[:, 0] *= 2
@@ -73,7 +75,9 @@ class Convolver:
     def __call__(self, values: np.ndarray) -> list[np.ndarray]:
         spectrum = fft.rfft2(values, self._shape)
         height, width = values.shape
-        return [fft.irfft2(spectrum * kernel, self._shape, overwrite_x=True)[:height, :width] for kernel in self._spectra]
+        return [
+            fft.irfft2(spectrum * kernel, self._shape, overwrite_x=True)[:height, :width] for kernel in self._spectra
+        ]
 
 
 @dataclass(frozen=True)
@@ -133,10 +137,14 @@ class Dispersion:
         coarse_m = grid.resolution * factor
         progress = np.clip((plume.rings / coarse_m - _HANDOVER[0]) / (_HANDOVER[1] - _HANDOVER[0]), 0, 1)
         far_share = progress**2 * (3 - 2 * progress)
-        mixes = _principal_mixes([values[:: max(1, len(values) // 2000)] * (1 - far_share) for values in rings.values()])
+        mixes = _principal_mixes(
+            [values[:: max(1, len(values) // 2000)] * (1 - far_share) for values in rings.values()]
+        )
         kernels = ring_kernels(plume, mixing_height_m, grid.resolution, mixes)
         halo = kernels.shape[1] - 1
-        convolver = Convolver(kernels, (min(block_size, domain.shape[0]) + halo, min(block_size, domain.shape[1]) + halo))
+        convolver = Convolver(
+            kernels, (min(block_size, domain.shape[0]) + halo, min(block_size, domain.shape[1]) + halo)
+        )
         near = {quantity: (values @ (mixes * (1 - far_share)).T).T[:, which] for quantity, values in rings.items()}
         self.near = NearField(convolver, near, domain.coarsened(factor), factor)
         self._near_deposited = np.tensordot(kernels.sum(axis=(1, 2)), near[DRY] + near[WET], axes=1)

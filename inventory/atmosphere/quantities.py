@@ -41,7 +41,9 @@ class Month:
             pm25 = np.where(self.pm25_ug_m3 > 0, self.pm25_ug_m3, np.inf)
             weights = pm25_content(on_particles, pm25, self.pm25_share) * time_share
         else:
-            weights = (on_particles if quantity.kind == "particle" else np.ones_like(on_particles)) * (FG_PER_PG * time_share)
+            weights = (on_particles if quantity.kind == "particle" else np.ones_like(on_particles)) * (
+                FG_PER_PG * time_share
+            )
         if quantity.congener is None:
             return weights
         return weights * (np.arange(len(weights)) == quantity.congener)[:, None]
@@ -60,7 +62,9 @@ class AirModel:
         """`air` holds 12 x places arrays under the project file's names; `profile` is the congeners' mass shares."""
         for number, days in enumerate(MONTH_DAYS):
             rain = air["precipitation"][number]
-            rain_days = air["rain_days"][number] if "rain_days" in air else estimate_rain_days(rain, days, self.rain_scale_mm)
+            rain_days = (
+                air["rain_days"][number] if "rain_days" in air else estimate_rain_days(rain, days, self.rain_scale_mm)
+            )
             weather = {
                 "days": days,
                 "temperature_c": air["temperature"][number],
@@ -71,13 +75,20 @@ class AirModel:
             yield Month(number, self.removal.rates(weather, profile[:, None]), air["pm25"][number], self.pm25_share)
 
     def from_concentration(
-        self, air: dict[str, np.ndarray], mass_pg_m3: np.ndarray, profile: np.ndarray, tefs: np.ndarray, quantities: list[Quantity]
+        self,
+        air: dict[str, np.ndarray],
+        mass_pg_m3: np.ndarray,
+        profile: np.ndarray,
+        tefs: np.ndarray,
+        quantities: list[Quantity],
     ) -> dict[Quantity, np.ndarray]:
         """Each quantity at each place, as TEQ, from the mass of all congeners in the air (12 x places)."""
         totals = {quantity: np.zeros(mass_pg_m3.shape[1]) for quantity in quantities}
         for month in self.months(air, profile):
             for quantity in month.among(quantities):
-                totals[quantity] += mass_pg_m3[month.number] * np.einsum("c,cp->p", profile * tefs, month.weights(quantity))
+                totals[quantity] += mass_pg_m3[month.number] * np.einsum(
+                    "c,cp->p", profile * tefs, month.weights(quantity)
+                )
         return totals
 
 

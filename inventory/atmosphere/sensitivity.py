@@ -35,7 +35,11 @@ def chen_sensitivity(
     if not (min(pm10_ug_m3, pm25_ug_m3, mass_pg_m3) > 0 and abs(temperature_c) < 60):
         raise InputError("The base case needs PM10, PM2.5 and mass above zero, and a temperature in °C.")
     cases = pd.DataFrame(
-        [{"input": name, "input_change": change, **base, name: value * (1 + change)} for name, value in base.items() for change in _CHANGES]
+        [
+            {"input": name, "input_change": change, **base, name: value * (1 + change)}
+            for name, value in base.items()
+            for change in _CHANGES
+        ]
     )
     mass = cases["mass"] * (1 if hold_mass else chen_concentration(cases["pm10"]) / chen_concentration(pm10_ug_m3))
     weather = pd.DataFrame(

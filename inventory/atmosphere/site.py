@@ -55,7 +55,9 @@ def site_tables(
 
     sums = {name: (values * tefs).sum(axis=0) for name, values in amounts.items()}
     summary = weather[[*keys, "days", "rain_mm"]].assign(teq_pg_m3=sums.pop("mass_pg_m3"), **sums)
-    summary["content_ng_g"] = pm25_content(summary["particle_pg_m3"], weather["pm25_ug_m3"].replace(0, np.nan), pm25_share)
+    summary["content_ng_g"] = pm25_content(
+        summary["particle_pg_m3"], weather["pm25_ug_m3"].replace(0, np.nan), pm25_share
+    )
     summary["mass_pg_m3"] = mass_pg_m3.sum(axis=0)
     for kind in "dry", "wet":
         summary[f"{kind}_mass_pg_m2"] = amounts[f"{kind}_pg_m2"].sum(axis=0)

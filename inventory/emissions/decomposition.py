@@ -33,15 +33,29 @@ def decomposition_table(before: Year, after: Year, places: list[Area]) -> pd.Dat
     columns = []
     for year in before, after:
         amount = year.rows[f"activity_{basis}"] if basis else year.rows["activity_kg"].fillna(year.rows["activity_gj"])
-        columns.append((year, np.nan_to_num(np.column_stack([amount, year.rows["emission_g"]])), year.rows["filled"].to_numpy()))
+        columns.append(
+            (year, np.nan_to_num(np.column_stack([amount, year.rows["emission_g"]])), year.rows["filled"].to_numpy())
+        )
     rows = []
     for area in places:
-        sums = np.array([[values[year.positions(area, fuel)].sum(axis=0) for fuel in fuels] for year, values, _ in columns])
+        sums = np.array(
+            [[values[year.positions(area, fuel)].sum(axis=0) for fuel in fuels] for year, values, _ in columns]
+        )
         amount_effect, mix, factor = ang_lmdi(sums[..., 0], sums[..., 1])
         rows.append(
-            {"region": area.region, "name": area.name, "level": area.level, "from_year": before.year, "to_year": after.year}
+            {
+                "region": area.region,
+                "name": area.name,
+                "level": area.level,
+                "from_year": before.year,
+                "to_year": after.year,
+            }
             | {"change_g": sums[1, :, 1].sum() - sums[0, :, 1].sum()}
-            | {"total_fuel_g": amount_effect + (0 if basis else mix), "fuel_mix_g": mix if basis else np.nan, "factor_g": factor}
+            | {
+                "total_fuel_g": amount_effect + (0 if basis else mix),
+                "fuel_mix_g": mix if basis else np.nan,
+                "factor_g": factor,
+            }
             | {"fuels_added_by": {"kg": "mass", "gj": "energy", None: "no common unit"}[basis]}
             | {"filled": any(filled[year.positions(area, fuel)].any() for year, _, filled in columns for fuel in fuels)}
         )

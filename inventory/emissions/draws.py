@@ -42,7 +42,9 @@ class Sampler:
         """The stream of each row of an inventory."""
         return [
             Stream(
-                self._variable("factor", row, Spread(row.factor_distribution, row.factor_cv, row.factor_low, row.factor_high)),
+                self._variable(
+                    "factor", row, Spread(row.factor_distribution, row.factor_cv, row.factor_low, row.factor_high)
+                ),
                 self._variable("activity", row, Spread(row.activity_distribution, row.activity_cv)),
             )
             for row in rows.fillna({"factor_cv": 0, "factor_low": 1, "factor_high": 1}).itertuples()

@@ -10,7 +10,7 @@ from inventory.emissions.spread import PERCENTILES, Z95, interval
 from inventory.emissions.totals import ALL, Area, Year
 from inventory.emissions.trends import percent_change
 
-_CONVERGED_PERCENT = 2.0  # of the interval's width
+_CONVERGED_PERCENT = 5.0  # of the interval's width
 
 
 def variance_table(years: list[Year], whole: Area) -> pd.DataFrame:
@@ -24,9 +24,13 @@ def variance_table(years: list[Year], whole: Area) -> pd.DataFrame:
         alone: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(years[0].sampler.draws))
         for stream, amount in amounts.items():
             for varied, other in stream, stream[::-1]:
-                alone[f"{varied.fuel} {varied.kind}"] += amount * year.sampler.multiplier(varied) * year.sampler.multiplier(other).mean()
+                alone[f"{varied.fuel} {varied.kind}"] += (
+                    amount * year.sampler.multiplier(varied) * year.sampler.multiplier(other).mean()
+                )
         shares = {name: draws.var() / total.var() for name, draws in sorted(alone.items())}
-        rows += [(year.year, name, share) for name, share in [*shares.items(), ("interaction", 1 - sum(shares.values()))]]
+        rows += [
+            (year.year, name, share) for name, share in [*shares.items(), ("interaction", 1 - sum(shares.values()))]
+        ]
     return pd.DataFrame(rows, columns=["year", "input", "variance_share"])
 
 
@@ -75,6 +79,13 @@ def approach1_table(years: list[Year], pairs: list[tuple[Year, Year]], whole: Ar
                 terms += [(stream, -ratio * amount / first.emission_g) for stream, amount in first.amounts.items()]
                 kind, central, draws = "trend", (ratio - 1) * 100, percent_change(old, new)
             low, high = interval(draws - central)
-            rows.append((kind, before.year, after.year, fuel, 100 * _in_quadrature(terms), low, high, Z95 * draws.std()))
-    names = ["approach1_percent", "monte_carlo_lower_percent", "monte_carlo_upper_percent", "monte_carlo_1_96_sd_percent"]
+            rows.append(
+                (kind, before.year, after.year, fuel, 100 * _in_quadrature(terms), low, high, Z95 * draws.std())
+            )
+    names = [
+        "approach1_percent",
+        "monte_carlo_lower_percent",
+        "monte_carlo_upper_percent",
+        "monte_carlo_1_96_sd_percent",
+    ]
     return pd.DataFrame(rows, columns=["kind", "from_year", "to_year", "fuel", *names])

@@ -26,7 +26,10 @@ def factor_tables(burns: pd.DataFrame, congeners: pd.DataFrame | None, tef: str)
     """
     if congeners is not None:
         burns = burns.assign(teq_pg_m3=teq(congeners, tef).to_numpy(), mass_pg_m3=teq(congeners, MASS).to_numpy())
-    conditions = [burns[name] for name in ("flue_flow_l_min", "sample_volume_m3", "dilution_ratio", "sampler_flow_l_min", "fuel_kg")]
+    conditions = [
+        burns[name]
+        for name in ("flue_flow_l_min", "sample_volume_m3", "dilution_ratio", "sampler_flow_l_min", "fuel_kg")
+    ]
     results = burns[["burn", "fuel", "teq_pg_m3", "mass_pg_m3"]].assign(
         teq_ng_kg=burn_factor(burns["teq_pg_m3"], *conditions), mass_ng_kg=burn_factor(burns["mass_pg_m3"], *conditions)
     )

@@ -61,7 +61,9 @@ class Spread:
 
 def _triangular(p: Values, below: float, above: float) -> Values:
     width = below + above
-    return np.where(p < below / width, 1 - below + np.sqrt(p * width * below), 1 + above - np.sqrt((1 - p) * width * above))
+    return np.where(
+        p < below / width, 1 - below + np.sqrt(p * width * below), 1 + above - np.sqrt((1 - p) * width * above)
+    )
 
 
 def interval(draws: np.ndarray) -> tuple[float, float]:

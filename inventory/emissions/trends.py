@@ -30,7 +30,12 @@ def change_table(before: Year, after: Year, places: list[Area], sizes: pd.DataFr
             per_head = first.emission_g / size["people_before"], second.emission_g / size["people_after"]
             rows.append(
                 {"region": area.region, "name": area.name, "level": area.level, "fuel": fuel}
-                | {"from_year": before.year, "to_year": after.year, "from_g": first.emission_g, "to_g": second.emission_g}
+                | {
+                    "from_year": before.year,
+                    "to_year": after.year,
+                    "from_g": first.emission_g,
+                    "to_g": second.emission_g,
+                }
                 | {"change_g": change, "change_percent": percent_change(first.emission_g, second.emission_g)}
                 | _paired(before, first, after, second)
                 | {"change_ug_per_head": (per_head[1] - per_head[0]) * UG_PER_G}
@@ -63,7 +68,13 @@ def slope_table(years: list[Year], places: list[Area]) -> pd.DataFrame:
         for fuel in [*years[0].fuels, ALL]:
             sums = {year.year: year.sum(area, fuel) for year in years}
             series = {year: s.emission_g for year, s in sums.items() if not s.filled and not np.isnan(s.emission_g)}
-            row = {"region": area.region, "name": area.name, "level": area.level, "fuel": fuel, "years_used": len(series)}
+            row = {
+                "region": area.region,
+                "name": area.name,
+                "level": area.level,
+                "fuel": fuel,
+                "years_used": len(series),
+            }
             rows.append(row | _trend(np.array(list(series)), np.array(list(series.values()))))
     return pd.DataFrame(rows)
 

@@ -56,7 +56,9 @@ def exposure(
     table = pd.DataFrame({"teq_pg_m3": np.ravel(teq_pg_m3).astype(float)})
     table["sd_pg_m3"] = np.ravel(sd_pg_m3) if np.ndim(sd_pg_m3) else sd_pg_m3
     if (table < 0).any(axis=None) or np.isinf(table).any(axis=None) or not (weight_kg > 0 and slope_factor > 0):
-        raise InputError("Concentrations must be finite and not negative; the weight and slope factor must be above zero.")
+        raise InputError(
+            "Concentrations must be finite and not negative; the weight and slope factor must be above zero."
+        )
     table["ecr"] = excess_cancer_risk(table["teq_pg_m3"], weight_kg, slope_factor)
     table["ecr_sd"] = excess_cancer_risk(table["sd_pg_m3"], weight_kg, slope_factor)
     table["risk_class"] = risk_class(table["ecr"])

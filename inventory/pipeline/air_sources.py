@@ -43,9 +43,14 @@ def fuel_parts(inputs: Inputs, year: Year, by_stream: bool) -> list[Part]:
         rows = np.flatnonzero(year.rows["fuel"] == fuel)
         amounts = np.nan_to_num(year.rows["emission_g"].to_numpy()[rows]) * UG_PER_G / inputs.grid.cell_km2
         streams, proxy = [year.streams[row] for row in rows], inputs.fuel_proxy[fuel, year.year]
-        distinct = list(dict.fromkeys(stream for stream, amount in zip(streams, amounts, strict=True) if amount)) or streams[:1]
+        distinct = (
+            list(dict.fromkeys(stream for stream, amount in zip(streams, amounts, strict=True) if amount))
+            or streams[:1]
+        )
         if by_stream:
-            parts += [Part(fuel, proxy, amounts * [stream == other for other in streams], stream) for stream in distinct]
+            parts += [
+                Part(fuel, proxy, amounts * [stream == other for other in streams], stream) for stream in distinct
+            ]
         else:
             parts.append(Part(fuel, proxy, amounts))
     return parts
@@ -96,7 +101,9 @@ class Plumes:
         self._plume = Plume(air.terrain, air.release_height, air.initial_spread, air.reach)
         self._factor = coarse_factor(inputs.grid, inputs.domain)
         self._coarse = inputs.domain.coarsened(self._factor)
-        by_block = runner.map("Coarse emissions", partial(allocation.coarse_shares, self._factor, self._coarse), allocation.blocks)
+        by_block = runner.map(
+            "Coarse emissions", partial(allocation.coarse_shares, self._factor, self._coarse), allocation.blocks
+        )
         self._shares = {key: sum((block[key] for block in by_block[1:]), by_block[0][key]) for key in allocation.totals}
         self._weather: tuple = ()
         self._built: dict[bytes, Dispersion] = {}
@@ -104,7 +111,9 @@ class Plumes:
 
     def source(self, year: int, parts: list[Part]) -> PlumeSource:
         models = [self._dispersion(year, self._inputs.profiles[part.fuel]) for part in parts]
-        emissions = [(self._shares[part.proxy] @ part.amounts).reshape(self._coarse.shape) / self._factor**2 for part in parts]
+        emissions = [
+            (self._shares[part.proxy] @ part.amounts).reshape(self._coarse.shape) / self._factor**2 for part in parts
+        ]
         fates = self._runner.map(f"Far field {year}", lambda i: models[i].fate(emissions[i]), range(len(parts)))
         return PlumeSource(self._allocation, parts, [model.near for model in models], fates)
 
@@ -119,10 +128,16 @@ class Plumes:
             height = float(np.median(air["mixing_height"]))
             model, chunks = RingModel(self._plume, air_model(inputs), height), list(in_chunks(air))
             toxic = teq_shares(profile, inputs.project.chemistry.tef)
-            found = self._runner.map("Weather", lambda i: model.coefficients(chunks[i], shares, masses, toxic, self._quantities), range(len(chunks)))
+            found = self._runner.map(
+                "Weather",
+                lambda i: model.coefficients(chunks[i], shares, masses, toxic, self._quantities),
+                range(len(chunks)),
+            )
             rings = {quantity: np.concatenate([chunk[quantity] for chunk, _ in found]) for quantity in self._quantities}
             beyond = np.concatenate([share for _, share in found])
-            self._built[masses.tobytes()] = Dispersion(self._plume, height, inputs.grid, inputs.domain, inputs.project.compute.block_size, rings, beyond, which)
+            self._built[masses.tobytes()] = Dispersion(
+                self._plume, height, inputs.grid, inputs.domain, inputs.project.compute.block_size, rings, beyond, which
+            )
         return self._built[masses.tobytes()]
 
 
@@ -158,4 +173,9 @@ class AmbientSource:
                 mass = chen_concentration(chunk["pm10"], self.line)
             found.append(self.model.from_concentration(chunk, mass, profile, tefs, self.quantities))
         unknown = self.fields[self.driver].locate(self.grid, block)[1]
-        return [{q: np.where(unknown, np.nan, np.concatenate([chunk[q] for chunk in found])[which]) for q in self.quantities}]
+        return [
+            {
+                q: np.where(unknown, np.nan, np.concatenate([chunk[q] for chunk in found])[which])
+                for q in self.quantities
+            }
+        ]

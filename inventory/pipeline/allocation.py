@@ -28,7 +28,9 @@ class Allocation:
     keys: list[str]
     blocks: list[Window] = field(default_factory=list)  # those that a region touches
     totals: dict[str, np.ndarray] = field(default_factory=dict)  # by region
-    beyond_grid: dict[str, np.ndarray] = field(default_factory=dict)  # the part of the totals that a cut grid leaves out
+    beyond_grid: dict[str, np.ndarray] = field(
+        default_factory=dict
+    )  # the part of the totals that a cut grid leaves out
 
     @property
     def grid_blocks(self) -> list[Window]:
@@ -51,22 +53,35 @@ class Allocation:
         return {key: Shares(matrices[key], matrices.get(AREA), self.totals[key], self.totals[AREA]) for key in keys}
 
     def share_beyond_grid(self, key: str) -> np.ndarray:
-        used = np.where(self.totals[key] > 0, [self.beyond_grid[key], self.totals[key]], [self.beyond_grid[AREA], self.totals[AREA]])
+        used = np.where(
+            self.totals[key] > 0, [self.beyond_grid[key], self.totals[key]], [self.beyond_grid[AREA], self.totals[AREA]]
+        )
         return used[0] / used[1]
 
     def coarse_shares(self, factor: int, coarse: Window, block: Window) -> dict[str, sparse.csr_array]:
         """For each key: cells of `coarse` by regions, holding this block's part of each region's share."""
-        rows, columns = np.arange(block.top, block.bottom) // factor - coarse.top, np.arange(block.left, block.right) // factor - coarse.left
+        rows, columns = (
+            np.arange(block.top, block.bottom) // factor - coarse.top,
+            np.arange(block.left, block.right) // factor - coarse.left,
+        )
         cells = (rows[:, None] * coarse.shape[1] + columns).ravel()
-        adding = sparse.csc_array((np.ones(block.size), cells, np.arange(block.size + 1)), shape=(coarse.size, block.size))
+        adding = sparse.csc_array(
+            (np.ones(block.size), cells, np.arange(block.size + 1)), shape=(coarse.size, block.size)
+        )
         return {key: adding @ shares.matrix() for key, shares in self.shares(block, set(self.totals)).items()}
 
 
-def _weigh(allocation: Allocation, outlines: Outlines, proxies: dict[str, Proxy], block: Window) -> tuple[dict[str, np.ndarray], dict[str, float]]:
+def _weigh(
+    allocation: Allocation, outlines: Outlines, proxies: dict[str, Proxy], block: Window
+) -> tuple[dict[str, np.ndarray], dict[str, float]]:
     """Store a block's matrices. Returns their column sums, if a region touches it, and each raster's people in it."""
     coverage = outlines.coverage(block)
     if not coverage.nnz:
-        return {}, {key: amount_under(proxy.raster, allocation.grid, block) for key, proxy in proxies.items() if proxy.raster and not proxy.zones}
+        return {}, {
+            key: amount_under(proxy.raster, allocation.grid, block)
+            for key, proxy in proxies.items()
+            if proxy.raster and not proxy.zones
+        }
     sums, amounts = {AREA: allocation.store(block, AREA, coverage)}, {}
     for key, proxy in proxies.items():
         weights, amounts[key] = proxy.weights(allocation.grid, block, coverage)
@@ -98,14 +113,24 @@ def allocate(inputs: Inputs, scratch: Scratch, runner: Runner) -> tuple[Allocati
     for key, proxy in inputs.proxies.items():
         if proxy.zones:
             to_regions = proxy.zones.to_regions(by_block.pop(first_keys[key]).sum(axis=0), len(names))
-            by_block[key] = np.array(runner.map("Placing counts", partial(_zones_to_regions, allocation, first_keys[key], to_regions), allocation.blocks))
+            by_block[key] = np.array(
+                runner.map(
+                    "Placing counts",
+                    partial(_zones_to_regions, allocation, first_keys[key], to_regions),
+                    allocation.blocks,
+                )
+            )
         if isinstance(proxy.raster, CountRaster):
             proxy.raster.forget()
         in_regions = by_block[key].sum()
         on_grid = in_regions if proxy.zones else sum(amounts[key] for _, amounts in results)
         ledger.append((key, proxy.total, on_grid, in_regions))
         if (empty := names[by_block[key].sum(axis=0) == 0]).size:
-            inputs.notes.warn(f'The proxy "{key}" has no people in {listing(empty)}. Emissions there are spread by area.')
+            inputs.notes.warn(
+                f'The proxy "{key}" has no people in {listing(empty)}. Emissions there are spread by area.'
+            )
     allocation.totals = {key: sums.sum(axis=0) for key, sums in by_block.items()}
     allocation.beyond_grid = {key: sums[cut_off].sum(axis=0) for key, sums in by_block.items()}
-    return allocation, pd.DataFrame(ledger, columns=["proxy", "people_in_source", "people_on_grid", "people_in_regions"])
+    return allocation, pd.DataFrame(
+        ledger, columns=["proxy", "people_in_source", "people_on_grid", "people_in_regions"]
+    )

@@ -9,7 +9,7 @@ from inventory.atmosphere.dispersion import DRY, WET
 from inventory.emissions.mixture import Mixture
 from inventory.health.dose import qin_daily_dose
 from inventory.health.risk import CLASSES, class_number, excess_cancer_risk
-from inventory.layers import LOWER, TOTAL, UPPER, Layer
+from inventory.layers import LOWER, POPULATION, TOTAL, UPPER, Layer
 from inventory.pipeline.air_sources import CONCENTRATION, AmbientSource, Part, PlumeSource, Quantities
 from inventory.pipeline.allocation import Allocation
 from inventory.pipeline.bounds import EmissionBounds
@@ -38,31 +38,37 @@ class YearLayers:
     risk: Risk
     hot_spot: float
 
-    def compute(self, block: Window, only: str | None = None) -> tuple[dict[str, Bands], Sums]:
-        """Every layer's bands, with NaN outside the regions, and the block's sums. `only` skips the other layers."""
+    def compute(self, block: Window, dtype: np.dtype, only: str | None = None) -> tuple[dict[str, np.ndarray], Sums]:
+        """Every layer as bands by rows by columns, with NaN outside the regions, and the block's sums. `only` skips the other layers."""
         coverage = self.allocation.matrix(block, AREA)
         people = self.allocation.matrix(block, self.people) if self.people else None
-        inside = np.zeros(block.size, bool)
-        inside[coverage.indices] = True
+        inside = np.full(block.size, np.nan, dtype)
+        inside[coverage.indices] = 1
         emission, sums = self._emission(block, coverage, people)
-        maps = {"emission": emission}
-        if self.air and only != "emission":
+        maps = {"emission": emission} | (
+            {} if people is None else {POPULATION: {TOTAL: people @ np.ones(people.shape[1])}}
+        )
+        if self.air and only not in maps:
             parts = [{quantity: values.ravel() for quantity, values in part.items()} for part in self.air.values(block)]
-            total = {quantity: sum((part[quantity] for part in parts[1:]), values) for quantity, values in parts[0].items()}
+            total = {
+                quantity: sum((part[quantity] for part in parts[1:]), values) for quantity, values in parts[0].items()
+            }
             maps |= self._air_layers(parts, total)
             sums |= self._air_sums(parts, total, coverage, people)
-        masked = {
-            layer.name: {band: np.where(inside, maps[layer.name][band], np.nan) for band in layer.bands}
-            for layer in self.layers
-            if only in (None, layer.name)
-        }
-        return masked, sums
+        stacks = {}
+        for layer in (layer for layer in self.layers if only in (None, layer.name)):
+            stack = np.array([maps[layer.name][band] for band in layer.bands], dtype)
+            stack *= inside
+            stacks[layer.name] = stack.reshape(-1, *block.shape)
+        return stacks, sums
 
     def by_fuel(self, block: Window) -> tuple[dict, list[np.ndarray]]:
         shares = self.allocation.shares(block, {part.proxy for part in self.fuels})
         return shares, [shares[part.proxy].spread(part.amounts) for part in self.fuels]
 
-    def _emission(self, block: Window, coverage: sparse.csc_array, people: sparse.csc_array | None) -> tuple[Bands, Sums]:
+    def _emission(
+        self, block: Window, coverage: sparse.csc_array, people: sparse.csc_array | None
+    ) -> tuple[Bands, Sums]:
         shares, spread = self.by_fuel(block)
         total = sum(spread[1:], spread[0])
         bands, hot = {TOTAL: total}, (total >= self.hot_spot).astype(float)
@@ -84,15 +90,18 @@ class YearLayers:
         return concentration_fg_m3 * (excess_cancer_risk(1 / FG_PER_PG, self.risk.weight, self.risk.slope) * MILLION)
 
     def _with_bounds(self, bands: Bands, parts: list[np.ndarray]) -> Bands:
-        return bands | dict(zip((LOWER, UPPER), self.air_mixture.bounds(parts), strict=True)) if self.air_mixture else bands
+        return (
+            bands | dict(zip((LOWER, UPPER), self.air_mixture.bounds(parts), strict=True))
+            if self.air_mixture
+            else bands
+        )
 
     def _air_layers(self, parts: list[Quantities], total: Quantities) -> dict[str, Bands]:
         air = self._with_bounds({TOTAL: total[CONCENTRATION]}, [part[CONCENTRATION] for part in parts])
         maps = {}
         for layer in self.layers:
-            if layer.name == "emission":
+            if not (bands := {band: total[quantity] for band, quantity in layer.quantities().items()}):
                 continue
-            bands = {band: total[quantity] for band, quantity in layer.quantities().items()}
             if layer.kind == "deposition":
                 bands[TOTAL] = bands["dry"] + bands["wet"]
             if layer.name == "deposition":
@@ -102,13 +111,18 @@ class YearLayers:
             elif layer.name == "ecr":
                 bands = {band: self.ecr_per_million(values) for band, values in air.items()}
             elif layer.name == "dose":
-                bands = {band: qin_daily_dose(air[TOTAL] / FG_PER_PG, person) for band, person in zip(layer.bands, ("adult", "child"), strict=True)}
+                bands = {
+                    band: qin_daily_dose(air[TOTAL] / FG_PER_PG, person)
+                    for band, person in zip(layer.bands, ("adult", "child"), strict=True)
+                }
             elif layer.name == "particle_fraction":
                 bands = {TOTAL: np.minimum(bands["particle"] / np.where(bands[TOTAL] > 0, bands[TOTAL], np.nan), 1)}
             maps[layer.name] = bands
         return maps
 
-    def _air_sums(self, parts: list[Quantities], total: Quantities, coverage: sparse.csc_array, people: sparse.csc_array | None) -> Sums:
+    def _air_sums(
+        self, parts: list[Quantities], total: Quantities, coverage: sparse.csc_array, people: sparse.csc_array | None
+    ) -> Sums:
         concentration = total[CONCENTRATION]
         known = ~np.isnan(concentration)
 
@@ -124,9 +138,13 @@ class YearLayers:
         if people is not None:
             classes = class_number(self.ecr_per_million(concentration) / MILLION, self.risk.class_limits)
             sums["exposure"] = np.array([over(people, part[CONCENTRATION]) for part in parts])
-            sums["people_by_class"] = np.array([over(people, (classes == number).astype(float)) for number in range(len(CLASSES))])
+            sums["people_by_class"] = np.array(
+                [over(people, (classes == number).astype(float)) for number in range(len(CLASSES))]
+            )
         return sums
 
 
 def add_up(by_block: list[Sums]) -> Sums:
-    return {name: (np.fmax if name == HIGHEST else np.add).reduce([sums[name] for sums in by_block]) for name in by_block[0]}
+    return {
+        name: (np.fmax if name == HIGHEST else np.add).reduce([sums[name] for sums in by_block]) for name in by_block[0]
+    }

@@ -43,16 +43,24 @@ class EmissionBounds:
         if not parts:
             return result
         if not regional:
-            return np.array(self._mixture(self.parts, False).bounds([shares[part.proxy].spread(part.amounts)[cells] for part in self.parts]))
+            return np.array(
+                self._mixture(self.parts, False).bounds(
+                    [shares[part.proxy].spread(part.amounts)[cells] for part in self.parts]
+                )
+            )
         by_cell = {key: sparse.csr_array(proxy.matrix())[cells] for key, proxy in shares.items()}
-        amounts = sparse.hstack([by_cell[part.proxy] @ sparse.csr_array(part.amounts[:, None]) for part in parts], format="csr")
+        amounts = sparse.hstack(
+            [by_cell[part.proxy] @ sparse.csr_array(part.amounts[:, None]) for part in parts], format="csr"
+        )
         amounts.eliminate_zeros()
         signature = (amounts != 0) @ np.random.default_rng(0).integers(1, 2**52, len(parts))
         order = np.argsort(signature, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(signature[order])) + 1):
             used = np.unique(amounts[group[:1]].indices)
             if used.size:
-                result[:, group] = self._mixture([parts[i] for i in used], True).bounds(list(amounts[group][:, used].toarray().T))
+                result[:, group] = self._mixture([parts[i] for i in used], True).bounds(
+                    list(amounts[group][:, used].toarray().T)
+                )
         return result
 
     def _mixture(self, parts: list[Part], coarse: bool) -> Mixture:

@@ -20,7 +20,8 @@ from inventory.errors import InputError, RunError
 from inventory.resources import INSTALL_HINT
 
 Progress = Callable[[str, int, int], None]  # a step's label, its finished tasks and all its tasks
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 _MOST_DEFAULT_THREADS = 8
 
 
@@ -70,10 +71,17 @@ class Runner:
     def local(self) -> "Runner":
         return Runner(self.threads, self.progress)
 
+    def run_all(self, label: str, jobs: Sequence[Callable[[], object]]) -> None:
+        """On this machine, in the order given, so that the longest job can go first."""
+        with ThreadPoolExecutor(self.threads) as pool:
+            self.progress(label, 0, len(jobs))
+            for done, _ in enumerate(pool.map(lambda job: job(), jobs), 1):
+                self.progress(label, done, len(jobs))
+
     def map(self, label: str, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """Results in the order of `items`. `function`, with all that it holds, is sent to each worker once."""
         name = uuid.uuid4().hex
-        shared = dask.delayed(_Boxed(function), name=f"shared-{name}", traverse=False)
+        shared = dask.delayed(Boxed(function), name=f"shared-{name}", traverse=False)
         tasks = [dask.delayed(_apply)(shared, item, dask_key_name=(f"block-{name}", i)) for i, item in enumerate(items)]
         finished = iter(range(len(tasks) + 2))
 
@@ -84,7 +92,11 @@ class Runner:
         if self.client is None:
             # A pool of our own is joined on failure, so no task outlives the folder that it writes to.
             with ThreadPoolExecutor(self.threads) as pool:
-                return list(dask.compute(*tasks, scheduler="threads", pool=pool, callbacks=[Callback(posttask=advance)._callback]))
+                return list(
+                    dask.compute(
+                        *tasks, scheduler="threads", pool=pool, callbacks=[Callback(posttask=advance)._callback]
+                    )
+                )
         from distributed import KilledWorker, as_completed
 
         with warnings.catch_warnings():
@@ -96,10 +108,12 @@ class Runner:
                 advance()
             return self.client.gather(futures)
         except (KilledWorker, CancelledError, ConnectionError) as error:
-            raise RunError(f"The cluster lost the work ({error}). Check the workers' memory, or lower compute.block_size.") from None
+            raise RunError(
+                f"The cluster lost the work ({error}). Check the workers' memory, or lower compute.block_size."
+            ) from None
 
 
-class _Boxed:
+class Boxed:
     """Hides a function's contents from dask, which would otherwise search and hash them."""
 
     def __init__(self, function: Callable) -> None:
@@ -114,7 +128,9 @@ def default_threads() -> int:
 
 
 @contextmanager
-def start_runner(threads: int | None, scheduler: str | None, progress: Progress | None, scratch: Path | None = None) -> Iterator[Runner]:
+def start_runner(
+    threads: int | None, scheduler: str | None, progress: Progress | None, scratch: Path | None = None
+) -> Iterator[Runner]:
     """Threads, which need no server, or the dask.distributed cluster at `scheduler`, whose workers must see `scratch`."""
     local = Runner(threads or default_threads(), progress or (lambda *_: None))
     if scheduler is None:
@@ -127,12 +143,18 @@ def start_runner(threads: int | None, scheduler: str | None, progress: Progress 
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(f"No dask scheduler answers at {scheduler}. Start one with `dask scheduler`, and give its tcp:// address.") from None
+        raise InputError(
+            f"No dask scheduler answers at {scheduler}. Start one with `dask scheduler`, and give its tcp:// address."
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=30)
         except TimeoutError:
-            raise InputError(f"The scheduler at {scheduler} has no workers. Start some with `dask worker {scheduler}`.") from None
+            raise InputError(
+                f"The scheduler at {scheduler} has no workers. Start some with `dask worker {scheduler}`."
+            ) from None
         if blind := [worker for worker, sees in client.run(os.path.isdir, str(scratch)).items() if not sees]:
-            raise InputError(f"The worker {blind[0]} cannot see {scratch}. Put the project and its output on storage that all share, at one path.")
+            raise InputError(
+                f"The worker {blind[0]} cannot see {scratch}. Put the project and its output on storage that all share, at one path."
+            )
         yield Runner(local.threads, local.progress, client)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -64,7 +66,9 @@ class FuelUse:
         )
         records = records[records["region"].isin(self.names)]
         if records["amount"].isna().all():
-            raise InputError(f"{listing(s.source for s in self.project.activity)} has no figure for any of the project's regions. Check the regions.")
+            raise InputError(
+                f"{listing(s.source for s in self.project.activity)} has no figure for any of the project's regions. Check the regions."
+            )
         return records
 
     def inventory(self, records: pd.DataFrame, scenario: str | None) -> pd.DataFrame:
@@ -74,12 +78,18 @@ class FuelUse:
             raise InputError(f"A fuel cannot be called {listing(reserved)}: the outputs use that word. Rename it.")
         if outside := [year for year in years if not offered[0] <= year <= offered[-1]]:
             if not records["fill"].any():
-                raise InputError(f"years asks for {listing(outside)}, but the activity tables have {listing(offered, 30)}. Correct years.")
+                raise InputError(
+                    f"years asks for {listing(outside)}, but the activity tables have {listing(offered, 30)}. Correct years."
+                )
             self.notes.warn(f"No activity table reaches {listing(outside)}: those years are wholly filled.")
         if unused := set(self.project.fuels) - set(fuels):
-            self.notes.warn(f"[fuels] has {listing(sorted(unused))}, which no activity table has. Those settings are not used.")
+            self.notes.warn(
+                f"[fuels] has {listing(sorted(unused))}, which no activity table has. Those settings are not used."
+            )
         bases = {fuel: min(set(rows["base"]) - {""}, default="kg") for fuel, rows in records.groupby("fuel")}
-        amounts = [self._in_base(row.fuel, row.amount, row.base, bases[row.fuel], row.place) for row in records.itertuples()]
+        amounts = [
+            self._in_base(row.fuel, row.amount, row.base, bases[row.fuel], row.place) for row in records.itertuples()
+        ]
         table = complete_series(records.assign(amount=amounts), years, self.names, self.notes)
         table = pd.concat([self._with_factors(str(fuel), rows, bases[fuel]) for fuel, rows in table.groupby("fuel")])
         for name in self.project.scenarios:
@@ -90,8 +100,12 @@ class FuelUse:
     def profile(self, fuel: str | None) -> pd.Series:
         own = self.fuel(fuel).profile if fuel else None
         if setting := own or self.project.chemistry.profile:
-            return read_profile(setting, fuel or "", self.folder, f"fuels.{fuel}.profile" if own else "chemistry.profile", self.notes)
-        self.notes.assume("The congener profile is that of ambient air in Lin et al. (2010), for want of one from household stoves.")
+            return read_profile(
+                setting, fuel or "", self.folder, f"fuels.{fuel}.profile" if own else "chemistry.profile", self.notes
+            )
+        self.notes.assume(
+            "The congener profile is that of ambient air in Lin et al. (2010), for want of one from household stoves."
+        )
         return DEFAULT_PROFILE
 
     def _gj_per_kg(self, fuel: str) -> float:
@@ -101,25 +115,34 @@ class FuelUse:
         if base == wanted or np.isnan(amount):
             return amount
         if np.isnan(ratio := self._gj_per_kg(fuel)):
-            raise InputError(f"{place}: {fuel} must be converted between mass and energy, which needs a heating value. Set heating_value under [fuels.{fuel}]: {HEATING_VALUE_HINT}.")
+            raise InputError(
+                f"{place}: {fuel} must be converted between mass and energy, which needs a heating value. Set heating_value under [fuels.{fuel}]: {HEATING_VALUE_HINT}."
+            )
         self.notes.assume(f"The heating value of {fuel} is {ratio * _MJ_PER_GJ:g} MJ/kg.")
         return amount * ratio if wanted == "gj" else amount / ratio
 
     def _factors(self, fuel: str) -> dict[tuple[str | None, int | None], Factor]:
         """By region and year, either of which may be None for all."""
         listed: dict[tuple[str | None, int | None], FactorRow] = {}
+        names = fuel_names(self.known)
         for row in self.factor_rows:
-            if require_fuel(row.fuel, self.known, fuel_names(self.known), row.place) == fuel:
-                if (other := listed.setdefault((row.region, row.year), row)) is not row:
-                    raise InputError(f"{row.place} is a duplicate of {other.place}. Remove one.")
+            mine = require_fuel(row.fuel, self.known, names, row.place) == fuel
+            if mine and (other := listed.setdefault((row.region, row.year), row)) is not row:
+                raise InputError(f"{row.place} is a duplicate of {other.place}. Remove one.")
         factors = {key: row.factor for key, row in listed.items()}
-        general = factors.get((None, None)) or fuel_factor(fuel, self.fuel(fuel), self.project.chemistry.tef, self.notes)
+        general = factors.get((None, None)) or fuel_factor(
+            fuel, self.fuel(fuel), self.project.chemistry.tef, self.notes
+        )
         if general is None:
             return factors
         if not all(factor.has_spread for factor in factors.values()) and general.has_spread:
-            self.notes.assume(f"Tabled factors of {fuel} with no spread of their own have the relative spread of its general factor.")
-        spread = {"cv": general.cv, "low": general.low, "high": general.high}
-        return {key: f if f.has_spread else replace(f, **spread) for key, f in factors.items()} | {(None, None): general}  # type: ignore[arg-type]
+            self.notes.assume(
+                f"Tabled factors of {fuel} with no spread of their own have the relative spread of its general factor."
+            )
+        spread: dict[str, Any] = {"cv": general.cv, "low": general.low, "high": general.high}
+        return {key: f if f.has_spread else replace(f, **spread) for key, f in factors.items()} | {
+            (None, None): general
+        }
 
     def _with_factors(self, fuel: str, rows: pd.DataFrame, base: str) -> pd.DataFrame:
         settings, tef, factors = self.fuel(fuel), self.project.chemistry.tef, self._factors(fuel)
@@ -128,14 +151,20 @@ class FuelUse:
             keys = (row.region, row.year), (row.region, None), (None, row.year), (None, None)
             factor = next((factors[key] for key in keys if key in factors), None)
             if factor is None and not np.isnan(row.amount):
-                raise InputError(f"{fuel} has no emission factor for {self.names[row.region]} in {row.year}. Give factor and unit under [fuels.{fuel}], or a row in a [[factors]] table.")
+                raise InputError(
+                    f"{fuel} has no emission factor for {self.names[row.region]} in {row.year}. Give factor and unit under [fuels.{fuel}], or a row in a [[factors]] table."
+                )
             factor = factor or Factor(np.nan, base, tef, 0)
             scheme = factor.tef or settings.tef or tef
             if scheme not in conversions:
                 conversions[scheme] = convert_teq(1.0, scheme, tef, self.profile(fuel))
-                self.notes.warn(f"The factor of {fuel} is converted from {scheme} to {tef} (x {conversions[scheme]:.3g}) through its congener profile.")
+                self.notes.warn(
+                    f"The factor of {fuel} is converted from {scheme} to {tef} (x {conversions[scheme]:.3g}) through its congener profile."
+                )
             if not factor.has_spread and self.project.uncertainty.draws:
-                self.notes.warn(f"A factor of {fuel} has no factor_sd or factor_range, so the bounds leave out its error.")
+                self.notes.warn(
+                    f"A factor of {fuel} has no factor_sd or factor_range, so the bounds leave out its error."
+                )
             burnt = self._in_base(fuel, row.amount, base, factor.base, f"The factor of {fuel}")
             columns.append((burnt * factor.grams * conversions[scheme], factor.cv, factor.low, factor.high))
         table = rows.drop(columns="amount")
@@ -143,7 +172,11 @@ class FuelUse:
         table["activity_gj"] = rows["amount"] * (1 if base == "gj" else self._gj_per_kg(fuel))
         table[["emission_g", "factor_cv", "factor_low", "factor_high"]] = columns
         shape = self.project.uncertainty.distribution
-        return table.assign(factor_distribution=settings.distribution or shape, activity_cv=settings.activity_cv, activity_distribution=shape)
+        return table.assign(
+            factor_distribution=settings.distribution or shape,
+            activity_cv=settings.activity_cv,
+            activity_distribution=shape,
+        )
 
     def _scenario(self, table: pd.DataFrame, name: str) -> pd.DataFrame:
         place = f"scenarios.{name}"
@@ -157,7 +190,9 @@ class FuelUse:
             if measure.years:
                 chosen &= table["year"].isin(measure.years)
             if not chosen.any():
-                raise InputError(f"{place} changes nothing: the run has none of its regions and years. Correct or remove it.")
+                raise InputError(
+                    f"{place} changes nothing: the run has none of its regions and years. Correct or remove it."
+                )
             table.loc[chosen, ["activity_kg", "activity_gj"]] *= measure.scale_activity
             table.loc[chosen, "emission_g"] *= measure.scale_activity * measure.scale_factor
         return table

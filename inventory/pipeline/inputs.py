@@ -10,7 +10,7 @@ import shapely
 from inventory.atmosphere.seasons import HEATING_BASE_C, burning_shares
 from inventory.emissions.draws import Sampler
 from inventory.errors import InputError, listing, require_choice
-from inventory.layers import BOUNDS_NOTE, ROUTES
+from inventory.layers import BOUNDS_NOTE, POPULATION, ROUTES
 from inventory.notes import Notes
 from inventory.pipeline.fuel_use import FuelUse
 from inventory.project.schema import Project, Uncertainty
@@ -27,7 +27,7 @@ from inventory.spatial.field import Field
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.projection import project_shapes
 
-AREA, POPULATION = "area", "population"
+AREA = "area"
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,9 @@ class Inputs:
 
 
 def sampler_for(settings: Uncertainty) -> Sampler:
-    return Sampler(settings.draws, settings.seed, tuple(settings.factor_shared_across), tuple(settings.activity_shared_across))
+    return Sampler(
+        settings.draws, settings.seed, tuple(settings.factor_shared_across), tuple(settings.activity_shared_across)
+    )
 
 
 def read_inputs(path: Path, scenario: str | None = None) -> Inputs:
@@ -90,16 +92,24 @@ def _read(project: Project, folder: Folder, scenario: str | None, notes: Notes) 
     with notes.collecting():
         if (records := use.records()) is not None:
             inventory = use.inventory(records, scenario)
-    active = regions.table["region"].isin(regions.table["region"] if records is None else records.dropna(subset="amount")["region"])
+    active = regions.table["region"].isin(
+        regions.table["region"] if records is None else records.dropna(subset="amount")["region"]
+    )
     table, idle = regions.table[active].reset_index(drop=True), regions.table[~active].reset_index(drop=True)
     if len(idle):
-        notes.warn(f"No activity is given for {listing(idle['name'], 40 if len(idle) < 40 else 8)}: the maps have nodata there, not zero.")
+        notes.warn(
+            f"No activity is given for {listing(idle['name'], 40 if len(idle) < 40 else 8)}: the maps have nodata there, not zero."
+        )
     years = project.years or ([] if records is None else sorted(set(map(int, records["year"]))))
     fuels = [] if records is None else sorted(set(records["fuel"]))
     if project.trends.base_year and years and project.trends.base_year not in years:
-        notes.problems.append(f"trends.base_year is {project.trends.base_year}, but the run's years are {listing(years)}. Choose one of them.")
+        notes.problems.append(
+            f"trends.base_year is {project.trends.base_year}, but the run's years are {listing(years)}. Choose one of them."
+        )
     try:
-        grid, domain, shapes = read_grid(project.grid, regions.shapes[active.to_numpy()], regions.crs, list(table["name"]), notes)
+        grid, domain, shapes = read_grid(
+            project.grid, regions.shapes[active.to_numpy()], regions.crs, list(table["name"]), notes
+        )
     except InputError:
         _check_files_exist(project, folder, notes)
         raise
@@ -112,7 +122,9 @@ def _read(project: Project, folder: Folder, scenario: str | None, notes: Notes) 
 
     shares = project.air.monthly_shares or regions.in_china and china.register()["monthly_shares"]
     wanted = [name for name in KINDS if project.air.route == "inventory" or name not in ("wind_speed", "mixing_height")]
-    air = AirReader(project, regions, shapes, grid, domain, years, folder, notes).read(wanted if project.needs_air else ["temperature"] * (not shares))
+    air = AirReader(project, regions, shapes, grid, domain, years, folder, notes).read(
+        wanted if project.needs_air else ["temperature"] * (not shares)
+    )
     profiles = {}
     for fuel in () if not project.needs_air else fuels if project.air.route == "inventory" else [None]:
         with notes.collecting():
@@ -121,7 +133,9 @@ def _read(project: Project, folder: Folder, scenario: str | None, notes: Notes) 
     assert inventory is not None
     _state_assumptions(project, regions, bool(shares), notes)
     month_shares = {
-        year: np.array(shares) / sum(shares) if shares else burning_shares(_at_regions(air["temperature"], year, grid, shapes), project.air.cooking_share)
+        year: np.array(shares) / sum(shares)
+        if shares
+        else burning_shares(_at_regions(air["temperature"], year, grid, shapes), project.air.cooking_share)
         for year in years
     }
     idle_shapes = project_shapes(regions.shapes[~active.to_numpy()], regions.crs, grid.crs)
@@ -152,21 +166,27 @@ def _choose_proxies(
         source, key = project.proxies[name].source, name
         if isinstance(source, dict):
             if not source:
-                raise InputError(f'proxies.{name}.source is empty. Give a file for each year: {{ 2015 = "a.tif", 2020 = "b.tif" }}.')
+                raise InputError(
+                    f'proxies.{name}.source is empty. Give a file for each year: {{ 2015 = "a.tif", 2020 = "b.tif" }}.'
+                )
             nearest = min(sorted(source), key=lambda given: abs(int(given) - year))
             source, key = source[nearest], f"{name} {nearest}"
             notes.tell(f'In {year} the proxy "{name}" is that of {nearest}.')
         sources[key] = name, source
         return key
 
-    by_fuel, people = {}, {}
+    by_fuel, people = dict[tuple[str, int], str](), {}
     if AREA in names:
-        notes.problems.append(f'proxies.{AREA}: that name stands for plain area. Call the proxy something else.')
+        notes.problems.append(f"proxies.{AREA}: that name stands for plain area. Call the proxy something else.")
     for fuel in fuels:
         with notes.collecting():
             name = fuel in project.fuels and project.fuels[fuel].proxy or usual
             if not name:
-                cure = f"choose among {listing(names)}" if names else f'add a table [proxies.population], or set proxy = "{AREA}"'
+                cure = (
+                    f"choose among {listing(names)}"
+                    if names
+                    else f'add a table [proxies.population], or set proxy = "{AREA}"'
+                )
                 raise InputError(f"fuels.{fuel}.proxy is missing. Nothing says where {fuel} is burnt: {cure}.")
             require_choice(name, [*names, AREA], f"proxy for fuels.{fuel}")
             by_fuel |= {(fuel, year): AREA if name == AREA else key_for(name, year) for year in years}
@@ -177,21 +197,27 @@ def _choose_proxies(
             people = {year: key_for(name, year) for year in years or [0]}
             notes.assume(f'The people exposed are those of the proxy "{name}".')
         else:
-            notes.warn("No proxy is marked as the whole population, so figures per head and expected cases are empty. Set risk.population.")
+            notes.warn(
+                "No proxy is marked as the whole population, so figures per head and expected cases are empty. Set risk.population."
+            )
     return by_fuel, people, sources
 
 
 def _at_regions(field: Field, year: int, grid: Grid, shapes: np.ndarray) -> np.ndarray:
     """12 x regions: the values at a point inside each."""
     cells = np.floor(grid.to_cells(shapely.get_coordinates(shapely.point_on_surface(shapes)))).astype(int)
-    return field.table(year)[:, [field.locate(grid, Window(row, row + 1, column, column + 1))[0].item() for column, row in cells]].astype(float)
+    return field.table(year)[
+        :, [field.locate(grid, Window(row, row + 1, column, column + 1))[0].item() for column, row in cells]
+    ].astype(float)
 
 
 def _state_assumptions(project: Project, regions: Regions, shares_given: bool, notes: Notes) -> None:
     air, rates, draws = project.air, project.deposition, project.uncertainty
     if not air.monthly_shares:
         by_heating = f"{air.cooking_share:.0%} of fuel is burnt evenly for cooking, and the rest by heating degree days (base {HEATING_BASE_C} °C)."
-        notes.assume("Burning follows EDGAR's monthly shares for small combustion in China." if shares_given else by_heating)
+        notes.assume(
+            "Burning follows EDGAR's monthly shares for small combustion in China." if shares_given else by_heating
+        )
     if draws.draws:
         notes.assume(
             f"{draws.draws:,} {draws.distribution} draws with seed {draws.seed}. One draw of a factor serves all {' and '.join(draws.factor_shared_across) or 'of one row'}; "
@@ -207,8 +233,16 @@ def _state_assumptions(project: Project, regions: Regions, shares_given: bool, n
         )
     if air.rain_days is None:
         notes.assume(f"Rain days follow from the rain's depth, with showers of {air.rain_scale:g} mm.")
-    speeds = f"{rates.vd_gas:g} cm/s for gas and {rates.vd_particle:g} for particles" if rates.dry == "phase" else f"{rates.vd_total:g} cm/s in total"
-    notes.assume(f'Partitioning by "{project.chemistry.partitioning}"; dry deposition by "{rates.dry}", {speeds}; particle scavenging ratio {rates.particle_scavenging:,.0f}.')
+    speeds = (
+        f"{rates.vd_gas:g} cm/s for gas and {rates.vd_particle:g} for particles"
+        if rates.dry == "phase"
+        else f"{rates.vd_total:g} cm/s in total"
+    )
+    notes.assume(
+        f'Partitioning by "{project.chemistry.partitioning}"; dry deposition by "{rates.dry}", {speeds}; particle scavenging ratio {rates.particle_scavenging:,.0f}.'
+    )
     if "ecr" in project.layer_names:
         risk = project.risk
-        notes.assume(f"Risk is for a lifetime's breathing at {risk.weight:g} kg, with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}.")
+        notes.assume(
+            f"Risk is for a lifetime's breathing at {risk.weight:g} kg, with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}."
+        )

@@ -46,7 +46,11 @@ class Ledgers:
 
     def _by_region(self, columns: dict[str, np.ndarray]) -> pd.DataFrame:
         """With a last row that sums them."""
-        labels = {"region": [*self.regions["region"], TOTAL], "name": [*self.regions["name"], TOTAL], "year": self.year.year}
+        labels = {
+            "region": [*self.regions["region"], TOTAL],
+            "name": [*self.regions["name"], TOTAL],
+            "year": self.year.year,
+        }
         return pd.DataFrame(labels | {name: np.append(values, values.sum()) for name, values in columns.items()})
 
     def _mass(self, stored: np.ndarray | None) -> pd.DataFrame:
@@ -58,33 +62,51 @@ class Ledgers:
             table = self._by_region({name: values * self.grams for name, values in columns.items()})
             table.insert(3, "fuel", part.fuel)
             by_area = np.append(self.plan.allocation.totals[part.proxy] == 0, False)
-            parts.append(table.assign(spread_by=np.where(by_area, AREA, part.proxy))[np.append(self.plan.known[i], True)])
+            parts.append(
+                table.assign(spread_by=np.where(by_area, AREA, part.proxy))[np.append(self.plan.known[i], True)]
+            )
         ledger = pd.concat(parts, ignore_index=True)
         scale = ledger["emission_g"].replace(0, 1)
-        for name, column, tolerance in ("grid_error", "gridded_g", GRID_TOLERANCE), ("file_error", "stored_g", FILE_TOLERANCE):
+        for name, column, tolerance in (
+            ("grid_error", "gridded_g", GRID_TOLERANCE),
+            ("file_error", "stored_g", FILE_TOLERANCE),
+        ):
             ledger[name] = (ledger[column] + ledger["outside_grid_g"] - ledger["emission_g"]) / scale
             failed = ~(ledger[name].abs() <= tolerance) & (column == "gridded_g" or stored is not None)
             if failed.any():
                 row = ledger[failed].iloc[0]
-                raise RunError(f"Mass is not conserved: {row['fuel']} in {row['name']} in {row['year']} has {name} {row[name]:.2g}. Nothing was kept.")
+                raise RunError(
+                    f"Mass is not conserved: {row['fuel']} in {row['name']} in {row['year']} has {name} {row[name]:.2g}. Nothing was kept."
+                )
         if not np.isclose(self.sums["cell_total"].sum(), self.sums["gridded"].sum(), rtol=GRID_TOLERANCE, atol=0):
-            raise RunError(f"Mass is not conserved: the cells of {self.year.year} do not add up to the regions. Nothing was kept.")
+            raise RunError(
+                f"Mass is not conserved: the cells of {self.year.year} do not add up to the regions. Nothing was kept."
+            )
         return ledger
 
     def _hot_spots(self) -> pd.DataFrame:
-        columns = {"area_km2": self.sums["hot_cells"] * self.cell_km2, "people": self.sums.get("hot_people", self.unknown)}
+        columns = {
+            "area_km2": self.sums["hot_cells"] * self.cell_km2,
+            "people": self.sums.get("hot_people", self.unknown),
+        }
         table = self._by_region(columns | {"emission_g": self.sums["hot_emission"] * self.grams})
         allocation = self.plan.allocation
         cells = allocation.totals[AREA] - allocation.beyond_grid[AREA]
-        wholes = self._by_region({"area": cells * self.cell_km2, "emission": self.sums["gridded"].sum(axis=0) * self.grams})
-        return table.assign(share_of_area=table["area_km2"] / wholes["area"], share_of_emission=table["emission_g"] / wholes["emission"])
+        wholes = self._by_region(
+            {"area": cells * self.cell_km2, "emission": self.sums["gridded"].sum(axis=0) * self.grams}
+        )
+        return table.assign(
+            share_of_area=table["area_km2"] / wholes["area"], share_of_emission=table["emission_g"] / wholes["emission"]
+        )
 
     def _bounds(self, by_part: np.ndarray) -> np.ndarray:
         """Lower and upper, for each region and the total, of a sum over the air's parts."""
         if not (self.plan.air_mixture and isinstance(self.plan.air, PlumeSource)):
             return np.full((2, len(self.regions) + 1), np.nan)
         streams = [part.stream for part in self.plan.air.parts if part.stream]
-        return np.transpose([self.year.bounds(by_stream(streams, amounts)) for amounts in [*by_part.T, by_part.sum(axis=1)]])
+        return np.transpose(
+            [self.year.bounds(by_stream(streams, amounts)) for amounts in [*by_part.T, by_part.sum(axis=1)]]
+        )
 
     def _deposition(self) -> pd.DataFrame:
         dry, wet = self.sums["dry"] * self.grams, self.sums["wet"] * self.grams
@@ -92,7 +114,9 @@ class Ledgers:
         table = self._by_region(columns | {"area_km2": self.sums["known_cells"] * self.cell_km2})
         table["lower_g"], table["upper_g"] = self._bounds(dry + wet)
         table.loc[table["area_km2"] == 0, [*columns, "lower_g", "upper_g"]] = np.nan
-        return table.assign(mean_pg_m2=table["deposition_g"] * UG_PER_G / table["area_km2"], route=self.model.inputs.project.air.route)
+        return table.assign(
+            mean_pg_m2=table["deposition_g"] * UG_PER_G / table["area_km2"], route=self.model.inputs.project.air.route
+        )
 
     def _risk(self) -> pd.DataFrame:
         exposure = self.sums.get("exposure", self.unknown[None])
@@ -106,7 +130,10 @@ class Ledgers:
                 table[f"{kind}_ecr_per_million"] = self.plan.ecr_per_million(table[f"{kind}_concentration_fg_m3"])
             lower, upper = self._bounds(exposure) if "exposure" in self.sums else (np.nan, np.nan)
             for name, values in ("lifetime_cases", exposed), ("lower_cases", lower), ("upper_cases", upper):
-                table[name] = self.plan.ecr_per_million(np.where(table["highest_concentration_fg_m3"].isna(), np.nan, values)) / MILLION
+                table[name] = (
+                    self.plan.ecr_per_million(np.where(table["highest_concentration_fg_m3"].isna(), np.nan, values))
+                    / MILLION
+                )
             for name, people in zip(CLASSES, by_class, strict=True):
                 table[f"people_{name}"] = np.append(people, people.sum())
         return table.assign(route=self.model.inputs.project.air.route)
@@ -118,13 +145,37 @@ class Ledgers:
         outside = max(0, sum(fate.deposited for fate in air.fates) * self.model.plumes.grams_per_unit - inside)
         beyond = sum(fate.beyond_reach for fate in air.fates) * self.model.plumes.grams_per_unit
         inhaled = self.sums.get("exposure", self.unknown).sum() * POPULATION_VENTILATION_M3_DAY * YEAR_DAYS / _FG_PER_G
-        closure, scale = (inside + outside + beyond) / emitted if emitted else 1.0, min(fate.scale for fate in air.fates)
+        closure, scale = (
+            (inside + outside + beyond) / emitted if emitted else 1.0,
+            min(fate.scale for fate in air.fates),
+        )
         if inside + outside > emitted * (1 + GRID_TOLERANCE):
-            raise RunError(f"Deposition in {self.year.year} exceeds emission, so nothing was kept. The weather may change too abruptly: smooth it.")
+            raise RunError(
+                f"Deposition in {self.year.year} exceeds emission, so nothing was kept. The weather may change too abruptly: smooth it."
+            )
         if abs(closure - 1) > _NOTED_IMBALANCE or scale < 1 - _NOTED_IMBALANCE:
             self.model.inputs.notes.warn(
                 f"In {self.year.year} the weather is uneven enough that the deposition ledger accounts for {closure:.0%} of the emission"
-                + (f", after the air's values were scaled by {scale:.2f} to keep deposition below emission." if scale < 1 else ".")
+                + (
+                    f", after the air's values were scaled by {scale:.2f} to keep deposition below emission."
+                    if scale < 1
+                    else "."
+                )
             )
-        row = {"year": self.year.year, "emission_g": emitted, "deposited_inside_g": inside, "deposited_outside_g": outside, "beyond_reach_g": beyond}
-        return pd.DataFrame([row | {"closure": closure, "scale": scale, "intake_fraction_ppm": inhaled / emitted * MILLION if emitted else np.nan}])
+        row = {
+            "year": self.year.year,
+            "emission_g": emitted,
+            "deposited_inside_g": inside,
+            "deposited_outside_g": outside,
+            "beyond_reach_g": beyond,
+        }
+        return pd.DataFrame(
+            [
+                row
+                | {
+                    "closure": closure,
+                    "scale": scale,
+                    "intake_fraction_ppm": inhaled / emitted * MILLION if emitted else np.nan,
+                }
+            ]
+        )

@@ -4,8 +4,15 @@ import numpy as np
 
 from inventory.emissions.mixture import Mixture
 from inventory.emissions.totals import ALL, Year, areas
-from inventory.layers import Layer, choose_layers
-from inventory.pipeline.air_sources import MOST_AIR_STREAMS, AmbientSource, Plumes, PlumeSource, fuel_parts, stream_count
+from inventory.layers import POPULATION_LAYER, Layer, choose_layers
+from inventory.pipeline.air_sources import (
+    MOST_AIR_STREAMS,
+    AmbientSource,
+    Plumes,
+    PlumeSource,
+    fuel_parts,
+    stream_count,
+)
 from inventory.pipeline.allocation import allocate
 from inventory.pipeline.block_layers import YearLayers
 from inventory.pipeline.bounds import EmissionBounds
@@ -23,14 +30,24 @@ def air_is_bounded(inputs: Inputs, years: list[Year]) -> bool:
     if not (project.uncertainty.draws and project.needs_air and project.air.route == "inventory"):
         return False
     if max(map(stream_count, years)) > MOST_AIR_STREAMS:
-        inputs.notes.warn("Regions have errors of their own, and too many to follow through the air: only emissions have bounds.")
+        inputs.notes.warn(
+            "Regions have errors of their own, and too many to follow through the air: only emissions have bounds."
+        )
         return False
     return True
 
 
 def layers_of(inputs: Inputs, years: list[Year]) -> list[Layer]:
     project, bounded = inputs.project, (bool(inputs.project.uncertainty.draws), air_is_bounded(inputs, years))
-    return choose_layers(project.layer_names, project.chemistry.tef, inputs.fuels, bounded, project.output.months, project.output.congeners)
+    layers = choose_layers(
+        project.layer_names,
+        project.chemistry.tef,
+        inputs.fuels,
+        bounded,
+        project.output.months,
+        project.output.congeners,
+    )
+    return layers + [POPULATION_LAYER] * bool(inputs.people_proxy and (project.needs_air or len(years) > 1))
 
 
 class Model:
@@ -38,7 +55,7 @@ class Model:
         self.inputs, self.years = inputs, years_of(inputs)
         self.layers, self._air_bounded = layers_of(inputs, self.years), air_is_bounded(inputs, self.years)
         self.allocation, self.population_ledger = allocate(inputs, scratch, runner)
-        self._quantities = [quantity for layer in self.layers if layer.name != "emission" for quantity in layer.quantities().values()]
+        self._quantities = [quantity for layer in self.layers for quantity in layer.quantities().values()]
         dispersed = inputs.project.needs_air and inputs.project.air.route == "inventory"
         self.plumes = Plumes(inputs, self.allocation, self._quantities, runner) if dispersed else None
 
@@ -48,12 +65,30 @@ class Model:
         bounds = mixture = None
         if year.sampler.draws and "emission" in project.layer_names:
             by_region = [year.bounds(year.sum(area, ALL).amounts) for area in areas(inputs.regions, macro=False)[:-1]]
-            bounds = EmissionBounds(year.sampler, fuel_parts(inputs, year, True), np.transpose(by_region) * UG_PER_G / inputs.grid.cell_km2)
+            bounds = EmissionBounds(
+                year.sampler, fuel_parts(inputs, year, True), np.transpose(by_region) * UG_PER_G / inputs.grid.cell_km2
+            )
         if self.plumes:
             air = self.plumes.source(year.year, fuel_parts(inputs, year, self._air_bounded))
-            mixture = Mixture(year.sampler, tuple(part.stream for part in air.parts if part.stream)) if self._air_bounded else None
+            mixture = (
+                Mixture(year.sampler, tuple(part.stream for part in air.parts if part.stream))
+                if self._air_bounded
+                else None
+            )
         elif project.needs_air:
             air = AmbientSource.of(inputs, year.year, self._quantities)
         known = year.rows.pivot(index="fuel", columns="region", values="emission_g").notna().to_numpy()
         people, fuels = inputs.people_proxy.get(year.year), fuel_parts(inputs, year, False)
-        return YearLayers(year.year, self.layers, self.allocation, fuels, known, bounds, air, mixture, people, project.risk, project.trends.hot_spot)
+        return YearLayers(
+            year.year,
+            self.layers,
+            self.allocation,
+            fuels,
+            known,
+            bounds,
+            air,
+            mixture,
+            people,
+            project.risk,
+            project.trends.hot_spot,
+        )

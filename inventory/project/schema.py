@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from inventory import limits
 from inventory.atmosphere import deposition, particulates, seasons
+from inventory.atmosphere.deposition import Removal
 from inventory.chemistry.congeners import MASS, SCHEMES, find_congener
 from inventory.chemistry.partitioning import MODELS, PARTICLE_SURFACES, Partitioning
 from inventory.errors import require_choice
@@ -36,7 +37,9 @@ def _code(value: Any) -> Any:
 
 _listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 _sorted_set = AfterValidator(lambda values: sorted(set(values)))
-Positive, NotNegative, Share = Annotated[float, Field(gt=0)], Annotated[float, Field(ge=0)], Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=1900, le=2200)]
 Years = Annotated[list[Year], _listed, Field(min_length=1), _sorted_set]
 Name = Annotated[str, BeforeValidator(_code)]
@@ -211,7 +214,7 @@ class Chemistry(Section):
 
 
 class Deposition(Section):
-    dry: Annotated[str, _one_of(deposition.DRY_METHODS, "dry deposition method")] = deposition.Removal.dry
+    dry: Annotated[str, _one_of(deposition.DRY_METHODS, "dry deposition method")] = Removal.dry
     vd_gas: Annotated[float, Field(ge=0, le=10)] = deposition.VD_GAS_CM_S
     vd_particle: Annotated[float, Field(ge=0, le=10)] = deposition.VD_PARTICLE_CM_S
     vd_total: Annotated[float, Field(ge=0, le=10)] = deposition.VD_TOTAL_CM_S
@@ -236,9 +239,9 @@ class Risk(Section):
     population: str | None = None
     weight: Annotated[float, Field(ge=1, le=300)] = risk.WEIGHT_KG
     slope_factor: Annotated[Positive | str, _one_of(risk.SLOPE_FACTORS, "slope factor")] = "paper"
-    class_limits: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=3, max_length=3), AfterValidator(sorted)] = list(
-        risk.CLASS_LIMITS
-    )
+    class_limits: Annotated[
+        list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=3, max_length=3), AfterValidator(sorted)
+    ] = list(risk.CLASS_LIMITS)
 
     @property
     def slope(self) -> float:
@@ -259,7 +262,9 @@ class Measure(Section):
 
 
 class Output(Section):
-    layers: Annotated[list[Annotated[str, _one_of(plain_layers(MASS), "layer")]], _listed, Field(min_length=1)] | None = None
+    layers: (
+        Annotated[list[Annotated[str, _one_of(plain_layers(MASS), "layer")]], _listed, Field(min_length=1)] | None
+    ) = None
     formats: Annotated[list[Literal["geotiff", "netcdf", "zarr"]], _listed, Field(min_length=1)] = ["geotiff", "netcdf"]
     figures: Annotated[list[Literal["png", "pdf"]], _listed] = []
     months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], _listed, _sorted_set] = []
@@ -294,22 +299,37 @@ class Project(Section):
 
     @property
     def layer_names(self) -> list[str]:
-        return self.output.layers or ["emission", "concentration", "deposition", *["ecr"] * (self.chemistry.tef != MASS)]
+        return self.output.layers or [
+            "emission",
+            "concentration",
+            "deposition",
+            *["ecr"] * (self.chemistry.tef != MASS),
+        ]
 
     @property
     def needs_air(self) -> bool:
         return self.layer_names != ["emission"] * len(self.layer_names)
 
     @property
-    def removal(self) -> deposition.Removal:
+    def removal(self) -> Removal:
         chemistry, rates = self.chemistry, self.deposition
-        model = Partitioning(chemistry.partitioning, chemistry.slope, chemistry.intercept, chemistry.surface, chemistry.organic_fraction)
-        return deposition.Removal(model, rates.dry, rates.vd_gas, rates.vd_particle, rates.vd_total, rates.particle_scavenging)
+        model = Partitioning(
+            chemistry.partitioning, chemistry.slope, chemistry.intercept, chemistry.surface, chemistry.organic_fraction
+        )
+        return Removal(
+            model, rates.dry, rates.vd_gas, rates.vd_particle, rates.vd_total, rates.particle_scavenging
+        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.chemistry.tef == MASS and {"ecr", "dose"} & set(self.layer_names):
-            raise ValueError('risk and dose need a TEQ. Take them out of output.layers, or change chemistry.tef from "mass".')
-        if (self.output.months or self.output.congeners) and not {"concentration", "deposition"} & set(self.layer_names):
-            raise ValueError("output.months and output.congeners detail concentration and deposition. Add one to output.layers.")
+            raise ValueError(
+                'risk and dose need a TEQ. Take them out of output.layers, or change chemistry.tef from "mass".'
+            )
+        if (self.output.months or self.output.congeners) and not {"concentration", "deposition"} & set(
+            self.layer_names
+        ):
+            raise ValueError(
+                "output.months and output.congeners detail concentration and deposition. Add one to output.layers."
+            )
         return self

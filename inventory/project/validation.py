@@ -26,7 +26,9 @@ def validate(settings: dict[str, Any], file: str, text: str, notes: Notes) -> Pr
     """The project. If its only faults are unknown keys, they go to `notes` so that the data can be checked too."""
     version = settings.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(f"{file} has format_version {version}, but this pcddf reads up to {FORMAT_VERSION}. Upgrade pcddf.")
+        raise InputError(
+            f"{file} has format_version {version}, but this pcddf reads up to {FORMAT_VERSION}. Upgrade pcddf."
+        )
     try:
         return Project.model_validate(settings)
     except ValidationError as failure:
@@ -35,7 +37,11 @@ def validate(settings: dict[str, Any], file: str, text: str, notes: Notes) -> Pr
     for error in errors:
         by_place[_in_settings(error, settings)].append(error)
     # Each member of a union reports a fault. The one that got furthest is the one that the user meant.
-    deepest = {place: found for place, found in by_place.items() if not any(place and other[: len(place)] == place != other for other in by_place)}
+    deepest = {
+        place: found
+        for place, found in by_place.items()
+        if not any(place and other[: len(place)] == place != other for other in by_place)
+    }
     problems = [f"{file}{_line(place, text)}: {_describe(place, found)}" for place, found in deepest.items()]
     if any(error["type"] != "extra_forbidden" for found in deepest.values() for error in found):
         raise InputError(*problems)
@@ -69,15 +75,30 @@ def _describe(place: Location, errors: list[Any]) -> str:
     if error["type"] == "extra_forbidden":
         known = _keys_at(place[:-1])
         elsewhere = [section for section in Project.model_fields if key in _keys_at((section, 0))]
-        cure = f" It belongs under [{elsewhere[0]}]." if len(elsewhere) == 1 else " It belongs above the first table." if key in Project.model_fields else ""
+        cure = (
+            f" It belongs under [{elsewhere[0]}]."
+            if len(elsewhere) == 1
+            else " It belongs above the first table."
+            if key in Project.model_fields
+            else ""
+        )
         return f"unknown setting {name}.{suggestion(key, known) or cure or f' The settings here are {listing(known, 30)}.'}"
     if error["type"] == "missing":
         return f"{name} is missing. {hint or 'Add it.'}"
     if error["type"] == "value_error":
         return f"{name}{': ' * bool(name)}{error['ctx']['error']}"
     wanted = [re.sub(r"^\w+ should ", "", e["msg"]).replace("a valid ", "a ") for e in errors]
-    wanted = [re.sub(r"a dictionary.*", "a table", text).replace("a integer", "a whole number").replace("a string", "text in quotes") for text in wanted]
-    near = suggestion(str(error["input"]), re.findall(r"'([^']+)'", error["msg"])) if error["type"] == "literal_error" else ""
+    wanted = [
+        re.sub(r"a dictionary.*", "a table", text)
+        .replace("a integer", "a whole number")
+        .replace("a string", "text in quotes")
+        for text in wanted
+    ]
+    near = (
+        suggestion(str(error["input"]), re.findall(r"'([^']+)'", error["msg"]))
+        if error["type"] == "literal_error"
+        else ""
+    )
     return f"{name} is {error['input']!r}, but it must {' or '.join(dict.fromkeys(wanted))}.{near} {hint}".strip()
 
 

@@ -22,7 +22,19 @@ from inventory.readers.sheets import Row, read_sheets, text
 from inventory.readers.tables import Table, plain, spellings, without_brackets
 from inventory.readers.units import UNIT_HINT, fuel_unit, require_fuel_unit, stated_unit
 
-_AMOUNT_HEADINGS = ("amount", "value", "quantity", "consumption", "activity", "fuel use", "消费量", "消耗量", "用量", "数量", "数值")
+_AMOUNT_HEADINGS = (
+    "amount",
+    "value",
+    "quantity",
+    "consumption",
+    "activity",
+    "fuel use",
+    "消费量",
+    "消耗量",
+    "用量",
+    "数量",
+    "数值",
+)
 _KEY_HEADINGS = {
     "region": (*tables.REGION_HEADINGS, *tables.CODE_HEADINGS, "name"),
     "year": tables.YEAR_HEADINGS,
@@ -53,7 +65,9 @@ def require_fuel(written: str, fuels: list[str], names: Names, place: str) -> st
     if len(found := names.codes(written)) == 1:
         return next(iter(found))
     key = written if re.fullmatch(r"[\w-]+", written, re.ASCII) else f'"{written}"'
-    raise InputError(f'{place}: the fuel "{written}" has no emission factor.{suggestion(written, fuels)} Give it factor and unit under [fuels.{key}].')
+    raise InputError(
+        f'{place}: the fuel "{written}" has no emission factor.{suggestion(written, fuels)} Give it factor and unit under [fuels.{key}].'
+    )
 
 
 def read_activity(path: Path, settings: Activity, regions: Regions, fuels: list[str], notes: Notes) -> pd.DataFrame:
@@ -63,15 +77,23 @@ def read_activity(path: Path, settings: Activity, regions: Regions, fuels: list[
     if is_ceads(sheets):
         entries = [Entry(*entry) for entry in ceads_entries(sheets, settings, notes)]
     elif settings.households or settings.coal_types:
-        raise InputError(f"{path.name} is not a CEADs workbook, so households and coal_types do not apply. Remove them.")
+        raise InputError(
+            f"{path.name} is not a CEADs workbook, so households and coal_types do not apply. Remove them."
+        )
     else:
-        named = [name for name in settings.columns.model_dump(exclude={"amount"}).values() if name] + settings.columns.amount
+        named = [
+            name for name in settings.columns.model_dump(exclude={"amount"}).values() if name
+        ] + settings.columns.amount
         keys = [*named, *_KEY_HEADINGS["region"], *tables.YEAR_HEADINGS, *tables.FUEL_HEADINGS]
         table = tables.choose_table(sheets, settings, keys, regions.names.codes)
         entries = list(_Layout(table, settings, regions.names, known_fuels, notes).entries(found))
     ignored, rows, first_place = {plain(name) for name in settings.ignore}, [], dict[tuple[str, str], str]()
     for entry in entries:
-        if {plain(entry.region), plain(entry.fuel)} & ignored or is_total(entry.fuel) and not known_fuels.codes(entry.fuel):
+        if (
+            {plain(entry.region), plain(entry.fuel)} & ignored
+            or is_total(entry.fuel)
+            and not known_fuels.codes(entry.fuel)
+        ):
             continue
         with found.collecting():
             # A label that is wrong in many rows is reported once, at its first.
@@ -84,7 +106,9 @@ def read_activity(path: Path, settings: Activity, regions: Regions, fuels: list[
     _compare_totals(records[nation], records[~nation], notes)
     units = listing(sorted({entry.unit for entry in entries if not np.isnan(entry.amount)}))
     records = records[~nation]
-    notes.tell(f"{path.name}: {listing(sorted(set(records['fuel'])))} in {units}; {records['region'].nunique()} regions matched; years {listing(sorted(set(records['year'])), 30)}.")
+    notes.tell(
+        f"{path.name}: {listing(sorted(set(records['fuel'])))} in {units}; {records['region'].nunique()} regions matched; years {listing(sorted(set(records['year'])), 30)}."
+    )
     return records.assign(fill=settings.fill or "", file=settings.source)
 
 
@@ -97,7 +121,9 @@ def _region(written: str, regions: Regions, place: str, notes: Notes) -> str | N
             return None
     if not written:
         raise InputError(f"{place}: the region is empty. Write it in every row.")
-    return regions.names.require(written, place, f'Correct the name, or leave its rows out with ignore = ["{written}"].')
+    return regions.names.require(
+        written, place, f'Correct the name, or leave its rows out with ignore = ["{written}"].'
+    )
 
 
 def _figure(entry: Entry, fuels: list[str], known_fuels: Names, at: dict[str, str]) -> tuple[int, str, float, str]:
@@ -109,9 +135,13 @@ def _figure(entry: Entry, fuels: list[str], known_fuels: Names, at: dict[str, st
     if np.isnan(entry.amount):
         return year, fuel, np.nan, ""
     if entry.amount < 0:
-        raise InputError(f"{entry.place}: the amount {entry.amount:g} is negative. Correct it, or leave it empty if it is unknown.")
+        raise InputError(
+            f"{entry.place}: the amount {entry.amount:g} is negative. Correct it, or leave it empty if it is unknown."
+        )
     if not entry.unit:
-        raise InputError(f'{at["unit"]}: the amount has no unit. Give one in the table, or set unit = "..." under [[activity]]. {UNIT_HINT}')
+        raise InputError(
+            f'{at["unit"]}: the amount has no unit. Give one in the table, or set unit = "..." under [[activity]]. {UNIT_HINT}'
+        )
     unit = require_fuel_unit(entry.unit, at["unit"])
     return year, fuel, entry.amount * unit.size, unit.base
 
@@ -122,9 +152,13 @@ def _compare_totals(totals: pd.DataFrame, parts: pd.DataFrame, notes: Notes) -> 
         added = sums.get((row.year, row.fuel, row.base), 0.0)
         if abs(added - row.amount) > _TOTAL_TOLERANCE * row.amount:
             share = f"{added / row.amount:.1%} of it" if row.amount else "more"
-            notes.warn(f"{row.place}: the total for {row.fuel} in {row.year} differs from the regions' sum, which is {share}. The regions' figures are used.")
+            notes.warn(
+                f"{row.place}: the total for {row.fuel} in {row.year} differs from the regions' sum, which is {share}. The regions' figures are used."
+            )
         else:
-            notes.tell(f"{row.place.split(', row')[0]}: total rows are not counted; where no warning says otherwise they match the regions' sum.")
+            notes.tell(
+                f"{row.place.split(', row')[0]}: total rows are not counted; where no warning says otherwise they match the regions' sum."
+            )
 
 
 @dataclass
@@ -146,7 +180,9 @@ class _Layout:
         raise_problems(problem for column, labels in columns.items() for problem in self._lacking(column, labels, keys))
         for row in self.table.rows:
             if len(row.filled) == 1 and "year" in keys and not read_year(row.filled[0]):
-                raise InputError(f"{self.table.sheet.place(row)} has only one cell. The file may be cut short; complete or remove the row.")
+                raise InputError(
+                    f"{self.table.sheet.place(row)} has only one cell. The file may be cut short; complete or remove the row."
+                )
             for column, labels in columns.items():
                 with found.collecting():
                     yield self._entry(row, column, labels, keys)
@@ -157,15 +193,28 @@ class _Layout:
         if "unit" in keys and is_missing(row.cells[keys["unit"]]):
             given["unit"] = labels.get("unit", "")
         if (beside := fuel_unit(labels.get("unit", ""))) and beside != fuel_unit(given["unit"]):
-            raise InputError(f'{place}: the row\'s unit is "{given["unit"]}", but the heading or title says "{labels["unit"]}". Remove the wrong one.')
+            raise InputError(
+                f'{place}: the row\'s unit is "{given["unit"]}", but the heading or title says "{labels["unit"]}". Remove the wrong one.'
+            )
         readers = {"region": self.regions.codes, "year": read_year, "fuel": self.fuels.codes, "unit": fuel_unit}
         for kind, read in readers.items():
             if setting := str(getattr(self.settings, kind) or ""):
                 stated = given.get(kind, "")
-                if read(stated) and read(stated) != read(setting) or stated and kind in keys and not read(stated) and kind != "unit":
-                    raise InputError(f'{self.table.sheet.label} gives the {kind} "{stated}", but [[activity]] sets {kind} = "{setting}". Remove the setting or correct it.')
+                if (
+                    read(stated)
+                    and read(stated) != read(setting)
+                    or stated
+                    and kind in keys
+                    and not read(stated)
+                    and kind != "unit"
+                ):
+                    raise InputError(
+                        f'{self.table.sheet.label} gives the {kind} "{stated}", but [[activity]] sets {kind} = "{setting}". Remove the setting or correct it.'
+                    )
                 if kind == "unit" and stated and not read(stated):
-                    self.notes.warn(f'{self.table.sheet.label} states the unit "{stated}", but is read in {setting}, as the project says.')
+                    self.notes.warn(
+                        f'{self.table.sheet.label} states the unit "{stated}", but is read in {setting}, as the project says.'
+                    )
                 given[kind] = setting
         return Entry(*(given.get(kind, "") for kind in Entry._fields[:4]), self.table.number(row, column), place)  # type: ignore[call-arg,arg-type]
 
@@ -174,9 +223,18 @@ class _Layout:
         for kind, headings in _KEY_HEADINGS.items():
             name = getattr(self.settings.columns, kind)
             # A heading such as "Year" above the years themselves names no column of labels.
-            candidates = [i for heading in headings for i in table.matching(heading) if not self._labels(i).keys() & {"year", "fuel"}]
+            candidates = [
+                i
+                for heading in headings
+                for i in table.matching(heading)
+                if not self._labels(i).keys() & {"year", "fuel"}
+            ]
             if kind == "region":
-                candidates.sort(key=lambda i: -len({min(codes) for row in table.rows if (codes := self.regions.codes(text(row.cells[i])))}))
+                candidates.sort(
+                    key=lambda i: (
+                        -len({min(codes) for row in table.rows if (codes := self.regions.codes(text(row.cells[i])))})
+                    )
+                )
             elif len({table.heading(i) for i in candidates}) < len(set(candidates)):
                 table.find(headings)
             if name or candidates:
@@ -185,15 +243,27 @@ class _Layout:
             # Without a known heading, a column among the first is known by what it holds.
             for i in range(min(3, len(table.headings))):
                 cells = [text(row.cells[i]) for row in table.rows]
-                fits = sum(bool(known(cell)) and (kind == "year" or not cell.isdigit()) for cell in cells) > len(cells) / 2
-                if fits and kind not in keys and i not in keys.values() and not self._labels(i) and not getattr(self.settings, kind):
-                    if kind != "year" or not any(self._labels(j).get("year") for j in range(len(table.headings))) and i != table.find(_AMOUNT_HEADINGS):
+                fits = (
+                    sum(bool(known(cell)) and (kind == "year" or not cell.isdigit()) for cell in cells) > len(cells) / 2
+                )
+                if (
+                    fits
+                    and kind not in keys
+                    and i not in keys.values()
+                    and not self._labels(i)
+                    and not getattr(self.settings, kind)
+                ):
+                    if (
+                        kind != "year"
+                        or not any(self._labels(j).get("year") for j in range(len(table.headings)))
+                        and i != table.find(_AMOUNT_HEADINGS)
+                    ):
                         keys[kind] = i
         return keys
 
     def _labels(self, column: int) -> dict[str, str]:
         """The year, fuel, region and unit that a column's heading names."""
-        labels = {}
+        labels: dict[str, str] = {}
         for part in self.table.headings[column]:
             if unit := stated_unit(part):
                 labels["unit"] = unit if fuel_unit(unit) or "unit" not in labels else labels["unit"]
@@ -213,44 +283,70 @@ class _Layout:
         table = self.table
         labels = {i: self._labels(i) for i in range(len(table.headings)) if i not in keys.values()}
         numeric = [i for i in table.numeric_columns(keys.values()) if table.heading(i)]
-        across = [kind for kind in ("year", "fuel", "region") if kind not in keys and any(kind in found for found in labels.values())]
+        across = [
+            kind
+            for kind in ("year", "fuel", "region")
+            if kind not in keys and any(kind in found for found in labels.values())
+        ]
         if self.settings.columns.amount:
             chosen = [table.require([name], "Correct columns.amount.") for name in self.settings.columns.amount]
         elif across:
             chosen = [i for i in labels if across[0] in labels[i]]
         else:
             units = {i: labels[i].get("unit", "") for i in labels}
-            chosen = [i for i in labels if any(spellings(part.removesuffix(units[i])) & set(map(plain, _AMOUNT_HEADINGS)) for part in table.headings[i])]
+            chosen = [
+                i
+                for i in labels
+                if any(
+                    spellings(part.removesuffix(units[i])) & set(map(plain, _AMOUNT_HEADINGS))
+                    for part in table.headings[i]
+                )
+            ]
             chosen = chosen or [i for i in numeric if not self._is_serial(i)]
             if len(chosen) != 1:
                 names = listing(table.heading(i) for i in chosen) or "none"
-                raise InputError(f'{table.sheet.label}: it is unclear which column holds the amounts (candidates: {names}). Name it: columns = {{ amount = "..." }}.')
-        others = [i for i in numeric if i not in chosen and not self._is_serial(i) and not any(map(is_total, table.headings[i]))]
+                raise InputError(
+                    f'{table.sheet.label}: it is unclear which column holds the amounts (candidates: {names}). Name it: columns = {{ amount = "..." }}.'
+                )
+        others = [
+            i
+            for i in numeric
+            if i not in chosen and not self._is_serial(i) and not any(map(is_total, table.headings[i]))
+        ]
         if across and not self.settings.columns.amount:
             if across[0] != "year":
                 # Each column of figures is a fuel or a region, so an unknown one is an error rather than a loss.
                 chosen += [i for i in others if "%" not in labels[i].get("unit", "")]
             elif others:
-                self.notes.warn(f"{table.sheet.label}: these columns name no year and are not read: {listing(map(table.heading, others))}.")
+                self.notes.warn(
+                    f"{table.sheet.label}: these columns name no year and are not read: {listing(map(table.heading, others))}."
+                )
         for i in chosen:
             labels.setdefault(i, {})
             for kind in set(across) - {"year"} - set(labels[i]):
                 if not getattr(self.settings, kind):
-                    parts = [without_brackets(part) for part in table.headings[i] if not (read_year(part) or fuel_unit(part))]
+                    parts = [
+                        without_brackets(part) for part in table.headings[i] if not (read_year(part) or fuel_unit(part))
+                    ]
                     labels[i][kind] = next(filter(None, reversed(parts)), "")
             if not fuel_unit(labels[i].get("unit", "")) and "%" not in labels[i].get("unit", ""):
                 labels[i]["unit"] = labels[i].get("unit") or self._title_unit("unit" in keys)
         return {i: labels[i] for i in chosen}
 
     def _is_serial(self, column: int) -> bool:
-        return bool(spellings(self.table.heading(column)) & {"no", "id", "index", "序号", "编号", *map(plain, tables.CODE_HEADINGS)})
+        return bool(
+            spellings(self.table.heading(column))
+            & {"no", "id", "index", "序号", "编号", *map(plain, tables.CODE_HEADINGS)}
+        )
 
     def _title_unit(self, rows_have_units: bool) -> str:
         corner = self.table.headings[0]
         stated = [unit for remark in (*self.table.remarks, *corner) if (unit := stated_unit(remark))]
         known = {fuel_unit(unit): unit for unit in stated if fuel_unit(unit)}
         if len(known) > 1 and not (self.settings.unit or rows_have_units):
-            raise InputError(f'{self.table.sheet.label}: its titles and notes name several units ({listing(known.values())}). Set unit = "..." under [[activity]].')
+            raise InputError(
+                f'{self.table.sheet.label}: its titles and notes name several units ({listing(known.values())}). Set unit = "..." under [[activity]].'
+            )
         return "" if len(known) > 1 or rows_have_units else next(iter([*known.values(), *stated]), "")
 
     def _from_titles(self, kinds: set[str]) -> dict[str, str]:
@@ -258,7 +354,11 @@ class _Layout:
         if "fuel" not in kinds or self.settings.fuel:
             return {}
         words = " ".join(self.table.remarks[:4]).casefold()
-        named = [fuel for fuel, aliases in FUEL_ALIASES.items() if re.search(rf"\b{fuel}\b(?! equiv)|{aliases[-1]}|{aliases[2 % len(aliases)]}", words)]
+        named = [
+            fuel
+            for fuel, aliases in FUEL_ALIASES.items()
+            if re.search(rf"\b{fuel}\b(?! equiv)|{aliases[-1]}|{aliases[2 % len(aliases)]}", words)
+        ]
         if len(named) != 1:
             return {}
         self.notes.assume(f"{self.table.sheet.label} is read as {named[0]}, from its title.")

@@ -6,7 +6,13 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from inventory.atmosphere.particulates import BASE_PM10_UG_M3, BASE_PM25_UG_M3, PLAUSIBLE_PM10_UG_M3, PM25_PER_PM10, extrapolated
+from inventory.atmosphere.particulates import (
+    BASE_PM10_UG_M3,
+    BASE_PM25_UG_M3,
+    PLAUSIBLE_PM10_UG_M3,
+    PM25_PER_PM10,
+    extrapolated,
+)
 from inventory.errors import InputError
 from inventory.notes import Notes
 from inventory.project.schema import AirSource, Project
@@ -36,7 +42,9 @@ _MOST_REMOTE = 0.5  # of the regions' area
 
 def driving_field(project: Project) -> str | None:
     """The field that concentrations come from. Where it is unknown, so are they."""
-    return {"raster": "concentration", "particulates": "pm25" if project.air.pm10 is None else "pm10"}.get(project.air.route)
+    return {"raster": "concentration", "particulates": "pm25" if project.air.pm10 is None else "pm10"}.get(
+        project.air.route
+    )
 
 
 @dataclass
@@ -63,7 +71,9 @@ class AirReader:
         if climate := [name for name in unset if name in _CLIMATE]:
             if has_climate():
                 fields |= climate_fields(climate, self.grid, self.domain)
-                self.notes.assume(f"Built-in monthly {' and '.join(climate)}: the ITU-R climatology, the same in every year.")
+                self.notes.assume(
+                    f"Built-in monthly {' and '.join(climate)}: the ITU-R climatology, the same in every year."
+                )
             else:
                 self.notes.warn(
                     f"The built-in climate is not installed, so uniform values stand in for {' and '.join(climate)}. "
@@ -75,7 +85,9 @@ class AirReader:
                 self.notes.assume(f"{name} follows from {other}, with PM2.5/PM10 = {PM25_PER_PM10}.")
         if rest := [name for name in unset if name not in fields]:
             fields |= {name: Field.uniform(_DEFAULTS[name]) for name in rest}
-            self.notes.assume(f"Everywhere and all year: {', '.join(f'{name} {_DEFAULTS[name]:g} {KINDS[name].unit}' for name in rest)}.")
+            self.notes.assume(
+                f"Everywhere and all year: {', '.join(f'{name} {_DEFAULTS[name]:g} {KINDS[name].unit}' for name in rest)}."
+            )
         if self.project.air.route == "particulates" and "pm10" in fields:
             self._flag_extrapolation(fields["pm10"])
         return fields
@@ -95,19 +107,25 @@ class AirReader:
             return Field.uniform(setting)
         path, holes = self.folder.file(setting.source), None
         if is_raster(path):
-            field, holes = read_raster_field(name, path, setting, self.grid, self.domain, self.years, self.project.chemistry.tef, self.notes)
+            field, holes = read_raster_field(
+                name, path, setting, self.grid, self.domain, self.years, self.project.chemistry.tef, self.notes
+            )
         else:
             field = read_table_field(name, path, setting, self.regions, self.grid, self.domain, self.years, self.notes)
         coarse, window, shares = self._land
         columns, remote = field.locate(coarse, window)
         drives, far = name == driving_field(self.project), shares[remote].sum()
         if far > (0.999 if drives else _MOST_REMOTE):
-            raise InputError(f"{path.name} has no {name} for {far:.0%} of the regions' area: it does not overlap them enough. Give a file that covers them.")
+            raise InputError(
+                f"{path.name} has no {name} for {far:.0%} of the regions' area: it does not overlap them enough. Give a file that covers them."
+            )
         if far:
             outcome = "The maps have nodata there" if drives else "The nearest value is used"
             self.notes.warn(f"{path.name} has no {name} in or near {100 * far:.2g}% of the regions' area. {outcome}.")
         if holes is not None and (filled := shares[holes[columns] & ~remote].sum()):
-            self.notes.warn(f"{path.name}: holes in {100 * filled:.2g}% of the regions' area were filled from neighbouring cells.")
+            self.notes.warn(
+                f"{path.name}: holes in {100 * filled:.2g}% of the regions' area were filled from neighbouring cells."
+            )
         return field
 
     def _flag_extrapolation(self, pm10: Field) -> None:
@@ -116,4 +134,6 @@ class AirReader:
         outside = np.any([extrapolated(pm10.table(year)).any(axis=0) for year in self.years], axis=0)
         if share := shares[outside[columns] & ~remote].sum():
             low, high = PLAUSIBLE_PM10_UG_M3
-            self.notes.warn(f"In {100 * share:.2g}% of the regions' area PM10 leaves {low:g}-{high:g} µg/m3 in some month. There the PM10 line is a far extrapolation.")
+            self.notes.warn(
+                f"In {100 * share:.2g}% of the regions' area PM10 leaves {low:g}-{high:g} µg/m3 in some month. There the PM10 line is a far extrapolation."
+            )

@@ -41,11 +41,17 @@ def read_raster_field(
     pieces, transform = _side_by_side(raster, parts, math.ceil(near) * factor)
     size = sum(piece.size for piece in pieces) // factor**2 * sum(map(len, steps.values()))
     if size > limits.FIELD_VALUES:
-        raise InputError(f"{path.name} has {size:,} values over the regions, past the limit of {limits.FIELD_VALUES:,}. Use a coarser file.")
+        raise InputError(
+            f"{path.name} has {size:,} values over the regions, past the limit of {limits.FIELD_VALUES:,}. Use a coarser file."
+        )
 
-    maps = {year: np.array([_mean(raster, pieces, month, factor) for month in months]) for year, months in steps.items()}
+    maps = {
+        year: np.array([_mean(raster, pieces, month, factor) for month in months]) for year, months in steps.items()
+    }
     if any(np.isnan(month).all() for months in maps.values() for month in months):
-        raise InputError(f"{path.name} has only nodata over the regions, in one month at least. Give a file that covers them.")
+        raise InputError(
+            f"{path.name} has only nodata over the regions, in one month at least. Give a file that covers them."
+        )
     unit = _unit(name, raster, settings.unit, max(np.nanmin(months) for months in maps.values()), tef, notes)
     shape = next(iter(maps.values())).shape[1:]
     distance, tables = np.zeros(shape), {}
@@ -59,7 +65,9 @@ def read_raster_field(
         check_plausible(name, values, path.name, mapped=True)
         tables[year] = np.broadcast_to(values.astype(np.float32), (12, values.shape[1]))
     near = 0 if name == "concentration" else near
-    places = Places(raster.crs, transform @ Affine.scale(factor), np.arange(distance.size).reshape(shape), distance > near, near)
+    places = Places(
+        raster.crs, transform @ Affine.scale(factor), np.arange(distance.size).reshape(shape), distance > near, near
+    )
     notes.tell(f"air.{name}: {path.name}, read in {unit}.")
     return Field(tables, places), distance.ravel() > 0
 
@@ -87,7 +95,9 @@ def _unit(name: str, raster: Raster, setting: str | None, lowest: float, tef: st
     unit, file = setting or raster.unit, raster.path.name
     if not unit:
         unit = "K" if name == "temperature" and lowest > _KELVIN_ABOVE else KINDS[name].unit
-        notes.warn(f'{file} states no unit, so its {name} is read in {unit}. If that is wrong, set {name} = {{ source = "{file}", unit = "..." }}.')
+        notes.warn(
+            f'{file} states no unit, so its {name} is read in {unit}. If that is wrong, set {name} = {{ source = "{file}", unit = "..." }}.'
+        )
     if name == "concentration" and (found := air_unit(unit)) and found[1] not in (None, tef):
         raise InputError(f'{file} is in {unit}, but the project\'s scheme is {tef}. Set chemistry.tef = "{found[1]}".')
     return unit
@@ -101,7 +111,9 @@ def _choose_steps(name: str, raster: Raster, band: int | None, years: list[int],
         return {None: [[(band or 1) - 1]]}
     if not raster.dates:
         if raster.steps != 12:
-            raise InputError(f"{file} has {raster.steps} bands and no dates. Give 12 with January first, or choose one with band.")
+            raise InputError(
+                f"{file} has {raster.steps} bands and no dates. Give 12 with January first, or choose one with band."
+            )
         return {None: [[month] for month in range(12)]}
     yearly = annual_means and (raster.step_hours or 0) > 360 * 24
     by_date = defaultdict(list)
@@ -110,9 +122,19 @@ def _choose_steps(name: str, raster: Raster, band: int | None, years: list[int],
     months = [1] if yearly else list(range(1, 13))
     if set(months) - {month for _, month in by_date}:
         held = listing(f"{year}-{month:02}" for year, month in sorted(by_date))
-        raise InputError(f"{file} has {name} only for {held} ({raster.steps} time steps). All 12 months are needed: download monthly means for a whole year.")
-    steps: Steps = {year: [by_date[year, month] for month in months] for year in years if all((year, month) in by_date for month in months)}
+        raise InputError(
+            f"{file} has {name} only for {held} ({raster.steps} time steps). All 12 months are needed: download monthly means for a whole year."
+        )
+    steps: Steps = {
+        year: [by_date[year, month] for month in months]
+        for year in years
+        if all((year, month) in by_date for month in months)
+    }
     if lacking := [year for year in years if year not in steps]:
-        steps[None] = [[step for (_, of), found in by_date.items() if of == month for step in found] for month in months]
-        notes.warn(f"{file} has no whole year of {name} for {listing(lacking)}. Its mean over {min(by_date)[0]}-{max(by_date)[0]} stands in.")
+        steps[None] = [
+            [step for (_, of), found in by_date.items() if of == month for step in found] for month in months
+        ]
+        notes.warn(
+            f"{file} has no whole year of {name} for {listing(lacking)}. Its mean over {min(by_date)[0]}-{max(by_date)[0]} stands in."
+        )
     return steps

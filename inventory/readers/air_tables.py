@@ -27,7 +27,14 @@ _NO_YEAR = 0
 
 
 def read_table_field(
-    name: str, path: Path, settings: AirSource, regions: Regions, grid: Grid, area: Window, years: list[int], notes: Notes
+    name: str,
+    path: Path,
+    settings: AirSource,
+    regions: Regions,
+    grid: Grid,
+    area: Window,
+    years: list[int],
+    notes: Notes,
 ) -> Field:
     keys = (*REGION_HEADINGS, *CODE_HEADINGS)
     table = read_table(path, settings, keys, regions.names.codes)
@@ -37,20 +44,31 @@ def read_table_field(
     records["area"] = records["label"].map(codes)
     records = records[records["area"].isin(shapes)]
     repeated = records[records.duplicated(["area", "year", "month"])]
-    raise_problems(f"{row.place}: {row.label} already has a figure for this period. Remove the duplicate." for row in repeated.itertuples())
+    raise_problems(
+        f"{row.place}: {row.label} already has a figure for this period. Remove the duplicate."
+        for row in repeated.itertuples()
+    )
 
     records = records.dropna(subset="value")
     usual = records.pivot_table(index="month", columns="area", values="value").reindex(range(1, 13))
     if partial := [area for area in usual if usual[area].isna().any()]:
         labels = listing(records[records["area"].isin(partial)]["label"].unique())
-        raise InputError(f"{table.sheet.label}: {name} lacks some months for {labels}. Give all 12, or leave those out with ignore.")
+        raise InputError(
+            f"{table.sheet.label}: {name} lacks some months for {labels}. Give all 12, or leave those out with ignore."
+        )
     if usual.columns.empty:
-        raise InputError(f"{table.sheet.label} has no {name} for any of the project's regions. Give a table that covers them.")
+        raise InputError(
+            f"{table.sheet.label} has no {name} for any of the project's regions. Give a table that covers them."
+        )
     frames: dict[int | None, pd.DataFrame] = {None: usual}
     for year in years if records["year"].any() else ():
-        frame = records[records["year"] == year].pivot(index="month", columns="area", values="value").reindex_like(usual)
+        frame = (
+            records[records["year"] == year].pivot(index="month", columns="area", values="value").reindex_like(usual)
+        )
         if frame.isna().any(axis=None):
-            notes.warn(f"{table.sheet.label}: where {name} is missing for a month of the run's years, that month's mean over the table's years stands in.")
+            notes.warn(
+                f"{table.sheet.label}: where {name} is missing for a month of the run's years, that month's mean over the table's years stands in."
+            )
         if frame.notna().any(axis=None):
             frames[year] = frame.fillna(usual)
     tables = {year: convert(name, frame.to_numpy(), unit, None, table.sheet.label) for year, frame in frames.items()}
@@ -68,7 +86,9 @@ def _records(name: str, table: Table, key: int, settings: AirSource) -> tuple[pd
         names = [settings.column] if settings.column else KINDS[name].headings
         others = {plain(heading) for other, kind in KINDS.items() if other != name for heading in kind.headings}
         lone = len(numeric) == 1 and not settings.column and plain(table.heading(numeric[0])) not in others
-        columns = [numeric[0] if lone else table.require(names, f'Name it: {name} = {{ source = "...", column = "..." }}.')]
+        columns = [
+            numeric[0] if lone else table.require(names, f'Name it: {name} = {{ source = "...", column = "..." }}.')
+        ]
     else:
         columns = list(across)
     rows, problems = [], []
@@ -76,37 +96,54 @@ def _records(name: str, table: Table, key: int, settings: AirSource) -> tuple[pd
         values = table.values(column, low=-np.inf)
         values[values == settings.nodata] = np.nan
         for row, label, value in zip(table.rows, table.labels(key), values, strict=True):
-            date = across[column] if across else (None, 0) if month_column is None else read_month(row.cells[month_column])
+            date = (
+                across[column] if across else (None, 0) if month_column is None else read_month(row.cells[month_column])
+            )
             year = date and date[0] or (_NO_YEAR if year_column is None else read_year(row.cells[year_column]))
             if date is None or year is None:
                 wrong = month_column if date is None else year_column
-                problems.append(f'{table.sheet.place(row, wrong)}: "{text(row.cells[wrong or 0])}" is no month or year. Write 7, 2015 or 2015-07.')
+                problems.append(
+                    f'{table.sheet.place(row, wrong)}: "{text(row.cells[wrong or 0])}" is no month or year. Write 7, 2015 or 2015-07.'
+                )
                 continue
-            rows += [(label, year, month, value, table.sheet.place(row)) for month in ([date[1]] if date[1] else range(1, 13))]
+            rows += [
+                (label, year, month, value, table.sheet.place(row))
+                for month in ([date[1]] if date[1] else range(1, 13))
+            ]
     raise_problems(problems)
-    stated = re.search(r"[(\[](.+)[)\]]|(?:单位|[Uu]nit) ?: ?(\S+)", table.heading(columns[0])) or re.search(r"(?:单位|[Uu]nit) ?: ?(\S+)", " ".join(table.remarks))
+    stated = re.search(r"[(\[](.+)[)\]]|(?:单位|[Uu]nit) ?: ?(\S+)", table.heading(columns[0])) or re.search(
+        r"(?:单位|[Uu]nit) ?: ?(\S+)", " ".join(table.remarks)
+    )
     unit = settings.unit or (stated[stated.lastindex or 1] if stated else KINDS[name].unit)
     return pd.DataFrame(rows, columns=["label", "year", "month", "value", "place"]), unit
 
 
-def _areas(table: Table, key: int, ignore: list[str], regions: Regions, grid: Grid, notes: Notes) -> tuple[dict[str, str], dict[str, object]]:
+def _areas(
+    table: Table, key: int, ignore: list[str], regions: Regions, grid: Grid, notes: Notes
+) -> tuple[dict[str, str], dict[str, object]]:
     """Each label's code and each code's shape: the project's regions, or in China provinces, cities and counties."""
     rows = {label: row for row, label in reversed(list(zip(table.rows, table.labels(key), strict=True)))}
     labels = [label for label in rows if plain(label) not in map(plain, ignore) and not is_total(label)]
     registers: list[Names] = [regions.names]
     if regions.in_china and not all(map(regions.names.codes, labels)):
-        cities = sum(bool(china.names("prefecture").codes(label)) for label in labels) > sum(bool(china.names("province").codes(label)) for label in labels)
+        cities = sum(bool(china.names("prefecture").codes(label)) for label in labels) > sum(
+            bool(china.names("province").codes(label)) for label in labels
+        )
         registers = [china.names(level) for level in (("prefecture", "county") if cities else ("province",))]
     codes, found = {}, Notes()
     for label in labels:
         names = next((names for names in registers if names.codes(label)), registers[0])
         with found.collecting():
-            codes[label] = names.require(label, table.sheet.place(rows[label], key), f'Correct it, or leave it out with ignore = ["{label}"].')
+            codes[label] = names.require(
+                label, table.sheet.place(rows[label], key), f'Correct it, or leave it out with ignore = ["{label}"].'
+            )
     raise_problems(found.problems)
     if registers[0] is regions.names:
         own = dict(zip(regions.table["region"], regions.shapes, strict=True))
         wanted = sorted(set(codes.values()) & set(own))
-        return codes, dict(zip(wanted, project_shapes(np.array([own[code] for code in wanted]), regions.crs, grid.crs), strict=True))
+        return codes, dict(
+            zip(wanted, project_shapes(np.array([own[code] for code in wanted]), regions.crs, grid.crs), strict=True)
+        )
     wanted = sorted(set(codes.values()))
     notes.assume(f"{table.sheet.label}: each place's figure holds for its whole administrative area.")
     return codes, dict(zip(wanted, project_shapes(china.shapes(wanted), LONLAT, grid.crs), strict=True))

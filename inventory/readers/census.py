@@ -25,7 +25,9 @@ def read_census(path: Path, settings: ProxySettings, notes: Notes) -> tuple[Tabl
         raise InputError(f'{path.name}: a census table must hold counts. Set kind = "count".')
     keys = [name for name in (settings.region_column, settings.key) if name] + [*CODE_HEADINGS, *REGION_HEADINGS[::-1]]
     table = read_table(path, settings, keys)
-    key = table.require([settings.region_column] if settings.region_column else keys, "Name the regions' column with region_column.")
+    key = table.require(
+        [settings.region_column] if settings.region_column else keys, "Name the regions' column with region_column."
+    )
     numeric = table.numeric_columns([key])
     usual = [table.heading(numeric[0])] if len(numeric) == 1 else _PEOPLE_HEADINGS
     column = table.require([settings.column] if settings.column else usual, "Name the people's column with column.")
@@ -33,7 +35,9 @@ def read_census(path: Path, settings: ProxySettings, notes: Notes) -> tuple[Tabl
     return table, key, table.values(column)
 
 
-def join_to_names(table: Table, key: int, people: np.ndarray, names: Names, codes: list[str], notes: Notes) -> np.ndarray:
+def join_to_names(
+    table: Table, key: int, people: np.ndarray, names: Names, codes: list[str], notes: Notes
+) -> np.ndarray:
     """People for each of `codes`. Every row must match, since nothing says where an unmatched one lies."""
     found, matched = Notes(), []
     for row, label in zip(table.rows, table.labels(key), strict=True):
@@ -50,7 +54,9 @@ def join_to_names(table: Table, key: int, people: np.ndarray, names: Names, code
 
 def _compare_total(table: Table, stated: float, placed: float, notes: Notes) -> None:
     if abs(stated - placed) > _ROUNDING * stated:
-        notes.warn(f"{table.sheet.label}: its total row has {stated:,.0f} people, but its regions add up to {placed:,.0f}.")
+        notes.warn(
+            f"{table.sheet.label}: its total row has {stated:,.0f} people, but its regions add up to {placed:,.0f}."
+        )
 
 
 def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -> np.ndarray:
@@ -66,21 +72,26 @@ def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -
     placed = np.array([given.get(code, np.nan) for code in counties])
     on_own_row = np.nansum(placed)
     members: dict[str, list[int]] = defaultdict(list)
-    for parent in china.prefecture_of, china.province_of:
-        for i, code in enumerate(counties):
-            if i not in members[parent(code)][-1:]:
-                members[parent(code)].append(i)
+    for i, code in enumerate(counties):
+        for parent in {china.prefecture_of(code), china.province_of(code)}:
+            members[parent].append(i)
 
     strays: dict[str, float] = defaultdict(float)
     nation, unmatched, problems = np.nan, [], []
     for row, code, count in zip(table.rows, codes, people, strict=True):
-        labels = [text(cell) for cell in row.cells[:5] if isinstance(cell, str) and not is_missing(cell) and not cell[0].isdigit()]
+        labels = [
+            text(cell)
+            for cell in row.cells[:5]
+            if isinstance(cell, str) and not is_missing(cell) and not cell[0].isdigit()
+        ]
         if code in members or code in counties or np.isnan(count):
             continue
         if code == "100000" or not code and labels and is_total(labels[0]):
             nation = count
         elif (home := _home(code, labels, members)) is None:
-            problems.append(f"{table.sheet.place(row, key)}: no county, prefecture or province fits this row. Give it its six-digit code.")
+            problems.append(
+                f"{table.sheet.place(row, key)}: no county, prefecture or province fits this row. Give it its six-digit code."
+            )
         else:
             unmatched.append(labels[-1] if labels else code)
             # A sum over a province's remaining units has no code; the province's own row already holds it.
@@ -93,10 +104,14 @@ def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -
         known = np.nansum(placed[inside])
         extra = given[parent] - known if parent in given else strays.get(parent, 0.0)
         if extra < -_ROUNDING * known:
-            problems.append(f"{table.sheet.label}: unit {parent} has {given[parent]:,.0f} people, but its parts have {known:,.0f}. Correct one of them.")
+            problems.append(
+                f"{table.sheet.label}: unit {parent} has {given[parent]:,.0f} people, but its parts have {known:,.0f}. Correct one of them."
+            )
         elif extra > 0 or extra < 0:
             blank = np.isnan(placed[inside])
-            weights = blank if blank.any() and extra > 0 else np.nan_to_num(placed[inside]) if known else np.ones(len(inside))
+            weights = (
+                blank if blank.any() and extra > 0 else np.nan_to_num(placed[inside]) if known else np.ones(len(inside))
+            )
             placed[inside] = np.nan_to_num(placed[inside]) + extra * weights / weights.sum()
         elif parent in given:
             placed[inside] = np.nan_to_num(placed[inside])
@@ -127,6 +142,11 @@ def _home(code: str, labels: list[str], members: dict[str, list[int]]) -> str | 
     if code and china.prefecture_of(code) in members:
         return china.prefecture_of(code)
     provinces = set().union(*(china.names("province").codes(label) for label in labels[:1]))
-    cities = {city for label in labels[:2] for city in china.names("prefecture").codes(label) if china.province_of(city) in provinces}
+    cities = {
+        city
+        for label in labels[:2]
+        for city in china.names("prefecture").codes(label)
+        if china.province_of(city) in provinces
+    }
     homes = [*(map(china.prefecture_of, cities) if len(cities) == 1 else ()), *provinces, china.province_of(code)]
     return next((home for home in homes if home in members), None)

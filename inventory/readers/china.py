@@ -19,9 +19,7 @@ from inventory.resources import INSTALL_HINT, bundled, package_folder
 
 CHINA = "china"
 _LEVELS = {"prefecture": "市", "county": "区县"}
-_PEOPLES = (
-    "朝鲜|土家|苗|藏|羌|彝|布依|侗|哈尼|壮|傣|白|景颇|傈僳|回|蒙古|黎|柯尔克孜|哈萨克"  # as in 大理白族自治州
-)
+_PEOPLES = "朝鲜|土家|苗|藏|羌|彝|布依|侗|哈尼|壮|傣|白|景颇|傈僳|回|蒙古|黎|柯尔克孜|哈萨克"  # as in 大理白族自治州
 _SUFFIX = re.compile(rf"(?<=..)((({_PEOPLES})族?)*自治[州县]|地区|[市盟县区])$")
 
 
@@ -75,4 +73,6 @@ def shapes(codes: list[str]) -> np.ndarray:
     """In longitude and latitude. They are valid, and the units of a level do not overlap."""
     folder = _data_folder() / "datasets" / "administrative" / "amap" / "land"
     with ThreadPoolExecutor(4) as pool:
-        return np.array(list(pool.map(lambda code: shapely.from_geojson((folder / f"{code}.geojson").read_bytes()), codes)))
+        return np.array(
+            list(pool.map(lambda code: shapely.from_geojson((folder / f"{code}.geojson").read_bytes()), codes))
+        )

@@ -28,7 +28,9 @@ def has_climate() -> bool:
 def _months(name: str) -> list[np.ndarray]:
     folder = package_folder("itur")
     assert folder is not None
-    return [np.load(folder / "data" / _FILES[name][0].format(month))["arr_0"].astype(np.float32) for month in range(1, 13)]
+    return [
+        np.load(folder / "data" / _FILES[name][0].format(month))["arr_0"].astype(np.float32) for month in range(1, 13)
+    ]
 
 
 def climate_at(name: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
@@ -40,10 +42,14 @@ def climate_at(name: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
 
 def climate_fields(names: list[str], grid: Grid, area: Window) -> dict[str, Field]:
     step = max(1, max(area.shape) // 100)
-    under = finite_window(*pixel_positions(grid.coarsened(step), *area.coarsened(step).corners(), LONLAT, Affine.scale(_STEP)))
+    under = finite_window(
+        *pixel_positions(grid.coarsened(step), *area.coarsened(step).corners(), LONLAT, Affine.scale(_STEP))
+    )
     assert under is not None
     under = under.padded(2)
     lat, lon = (centres * _STEP for centres in under.centres())
     transform = Affine(_STEP, 0, under.left * _STEP, 0, _STEP, under.top * _STEP)
     places = Places(LONLAT, transform, np.arange(under.size).reshape(under.shape), np.zeros(under.shape, bool), np.inf)
-    return {name: Field({None: climate_at(name, lon, lat).reshape(12, -1).astype(np.float32)}, places) for name in names}
+    return {
+        name: Field({None: climate_at(name, lon, lat).reshape(12, -1).astype(np.float32)}, places) for name in names
+    }

@@ -61,12 +61,16 @@ class CountRaster:
         parts = windows_under(grid, area, self.crs, self.transform, self.shape)
         pixels = sum(part.size for part in parts)
         if pixels > limits.RASTER_CELLS:
-            raise InputError(f"{name} has {pixels:,} cells over the regions, past the limit of {limits.RASTER_CELLS:,}. Use a coarser one.")
+            raise InputError(
+                f"{name} has {pixels:,} cells over the regions, past the limit of {limits.RASTER_CELLS:,}. Use a coarser one."
+            )
         if pixels <= _KEPT_PIXELS:
             self._kept = [(part, self.read(part)) for part in parts]
         total = sum(self.read(block).sum(dtype=float) for part in parts for block in part.blocks(4096))
         if total > _PEOPLE_ON_EARTH:
-            raise InputError(f"{name} adds up to {total:.3g} people, more than live on Earth. Check kind, and set nodata if a large number marks missing data.")
+            raise InputError(
+                f"{name} adds up to {total:.3g} people, more than live on Earth. Check kind, and set nodata if a large number marks missing data."
+            )
         return float(total)
 
 
@@ -81,5 +85,7 @@ def no_overlap(raster: Raster) -> InputError:
 def open_counts(path: Path, settings: ProxySettings | Refinement) -> CountRaster:
     raster = open_raster(path, settings, ("population", "pop"))
     if (settings.band or 1) > raster.steps or raster.steps > 1 and not settings.band:
-        raise InputError(f"{path.name} has {raster.steps} bands or time steps. Set band to the one with the people, from 1 to {raster.steps}.")
+        raise InputError(
+            f"{path.name} has {raster.steps} bands or time steps. Set band to the one with the people, from 1 to {raster.steps}."
+        )
     return CountRaster(raster, (settings.band or 1) - 1, settings.kind == "density")

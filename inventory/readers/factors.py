@@ -59,7 +59,9 @@ def _factor(value: float, unit: str, sd: float, low: float, high: float, place: 
         if not np.isnan(sd):
             raise InputError(f"{place} gives both a standard deviation and a range. Keep one.")
         if not 0 < low <= value <= high:
-            raise InputError(f"{place}: the 95% range {low:g} to {high:g} must be above zero and hold the factor {value:g}.")
+            raise InputError(
+                f"{place}: the 95% range {low:g} to {high:g} must be above zero and hold the factor {value:g}."
+            )
     if value == 0 and sd > 0:
         raise InputError(f"{place}: a factor of zero cannot have a standard deviation. Remove it.")
     return Factor(value * size.size, size.base, tef, *(np.array([sd, low, high]) / (value or 1)).tolist())
@@ -78,17 +80,21 @@ def fuel_factor(name: str, fuel: Fuel, tef: str, notes: Notes) -> Factor | None:
                 raise InputError(f'{place} has unit = "{unit}" but no factor. Add the factor in that unit.')
             value, unit, scheme = usual, FACTOR_UNIT, measured_as
             sd = usual_sd if np.isnan([sd, low]).all() else sd
-            notes.assume(f"The factor of {name} is the inventory paper's {usual:g} ng/kg ({measured_as}), which counts only PCDD/Fs bound to PM2.5.")
+            notes.assume(
+                f"The factor of {name} is the inventory paper's {usual:g} ng/kg ({measured_as}), which counts only PCDD/Fs bound to PM2.5."
+            )
         elif unit is None and value < 20 * usual:  # a larger one may well be per GJ
             unit = FACTOR_UNIT
-            notes.warn(f'{place} has no unit, so its factor is read as {FACTOR_UNIT}. Set unit = "{FACTOR_UNIT}" to confirm it.')
+            notes.warn(
+                f'{place} has no unit, so its factor is read as {FACTOR_UNIT}. Set unit = "{FACTOR_UNIT}" to confirm it.'
+            )
     if value is None:
         return None
     if unit is None:
         raise InputError(f'{place} has a factor but no unit. Add one, such as unit = "ng/kg" or "ng/GJ".')
     factor = _factor(value, unit, sd, low, high, place)
     if fuel.factor is not None and fuel.tef and factor.tef and factor.tef != fuel.tef:
-        raise InputError(f'{place}: its unit says {factor.tef}, but its tef says {fuel.tef}. Correct one.')
+        raise InputError(f"{place}: its unit says {factor.tef}, but its tef says {fuel.tef}. Correct one.")
     return Factor(factor.grams, factor.base, factor.tef or scheme, factor.cv, factor.low, factor.high)
 
 
@@ -99,23 +105,42 @@ def read_factor_table(path: Path, settings: FactorTable, regions: Names) -> list
     table.require(["factor", *_HEADINGS["factor"]])
     fuels = table.labels(table.require(tables.FUEL_HEADINGS))
     if unknown := table.numeric_columns(columns.values()):
-        raise InputError(f"{table.describe(unknown[0])} is not understood. Remove it, or head it as one of {', '.join(_HEADINGS)}.")
-    numbers = {name: table.values(columns[name]) if name in columns else np.full(len(fuels), np.nan) for name in _HEADINGS if "factor" in name}
+        raise InputError(
+            f"{table.describe(unknown[0])} is not understood. Remove it, or head it as one of {', '.join(_HEADINGS)}."
+        )
+    numbers = {
+        name: table.values(columns[name]) if name in columns else np.full(len(fuels), np.nan)
+        for name in _HEADINGS
+        if "factor" in name
+    }
     heading_unit = table.heading(columns["factor"]).partition("(")[2].removesuffix(")")
     rows, found = [], Notes()
     for i, row in enumerate(table.rows):
         place = table.sheet.place(row)
-        region, year, unit = (text(row.cells[columns[name]]) if name in columns else "" for name in ("region", "year", "unit"))
+        region, year, unit = (
+            text(row.cells[columns[name]]) if name in columns else "" for name in ("region", "year", "unit")
+        )
         with found.collecting():
             units = [written for written in (unit, heading_unit, settings.unit) if written]
             if np.isnan(numbers["factor"][i]) or not units:
-                raise InputError(f"{place}: the {'factor' if units else 'unit'} is missing. Give it, or remove the row.")
+                raise InputError(
+                    f"{place}: the {'factor' if units else 'unit'} is missing. Give it, or remove the row."
+                )
             if len({factor_unit(written, place)[0] for written in units}) > 1:
                 raise InputError(f"{place}: the units {' and '.join(units)} disagree. Remove the wrong one.")
             if year and year.lower() != "all" and not read_year(year):
                 raise InputError(f'{place}: "{year}" is not a year. Write one, or leave it empty for all years.')
-            code = None if not region or is_total(region) and not regions.codes(region) else regions.require(region, place)
-            factor = _factor(numbers["factor"][i], units[0], numbers["factor_sd"][i], numbers["factor_low"][i], numbers["factor_high"][i], place)
+            code = (
+                None if not region or is_total(region) and not regions.codes(region) else regions.require(region, place)
+            )
+            factor = _factor(
+                numbers["factor"][i],
+                units[0],
+                numbers["factor_sd"][i],
+                numbers["factor_low"][i],
+                numbers["factor_high"][i],
+                place,
+            )
             rows.append(FactorRow(fuels[i], code, read_year(year), factor, place))
     raise_problems(found.problems)
     return rows

@@ -53,7 +53,9 @@ class Folder:
 
     def file(self, source: str) -> Path:
         if re.search(r"[\x00-\x1f]", source):
-            raise InputError(f"The path {source!r} holds a backslash that TOML read as a control character. Use / instead.")
+            raise InputError(
+                f"The path {source!r} holds a backslash that TOML read as a control character. Use / instead."
+            )
         if "://" in source:
             raise InputError(f"{source} is a web address. Download the file and give its path.")
         self.used[source] = existing(self._path(source))
@@ -67,7 +69,9 @@ class Folder:
         names = sorted(glob.glob(pattern, root_dir=self.root, recursive=True))  # noqa: PTH207
         found = [self.file(Path(name).as_posix()) for name in names if not Path(name).name.startswith(("~$", "."))]
         if not found:
-            raise InputError(f"No file matches {source} in {self.root}. Check the pattern; it starts at the project file's folder.")
+            raise InputError(
+                f"No file matches {source} in {self.root}. Check the pattern; it starts at the project file's folder."
+            )
         return found
 
 
@@ -82,7 +86,9 @@ def existing(path: Path) -> Path:
         if not first_bytes(path):
             raise InputError(f"{path} is empty. Save or download it again.")
     except OSError as error:
-        raise InputError(f"{path} cannot be opened ({error.strerror}). Close it in other programs and check its permissions.") from None
+        raise InputError(
+            f"{path} cannot be opened ({error.strerror}). Close it in other programs and check its permissions."
+        ) from None
     return path
 
 
@@ -103,7 +109,9 @@ def apparent_kind(path: Path) -> str | None:
 
 def check_size(path: Path, size: int, limit: int, what: str = "holds") -> None:
     if size > limit:
-        raise InputError(f"{path.name} {what} {size / 1e6:,.0f} MB, past the limit of {limit / 1e6:,.0f} MB. Save only the part that you need.")
+        raise InputError(
+            f"{path.name} {what} {size / 1e6:,.0f} MB, past the limit of {limit / 1e6:,.0f} MB. Save only the part that you need."
+        )
 
 
 @contextmanager
@@ -126,7 +134,9 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
         raise InputError(f'{file}: "{encoding}" is no known encoding. Try "utf-8", "gb18030" or "cp1252".') from None
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise InputError(f"{file}, line {line}: the text is cut short or is not {encoding}. Set encoding, or save it as UTF-8.") from None
+        raise InputError(
+            f"{file}, line {line}: the text is cut short or is not {encoding}. Set encoding, or save it as UTF-8."
+        ) from None
 
 
 def detect_encoding(data: bytes, file: str) -> str:

@@ -8,7 +8,19 @@ from inventory.errors import InputError, listing, suggestion
 from inventory.readers.tables import languages, plain, without_brackets
 
 _SUFFIX = re.compile(r"(province|prov|sheng|municipality|autonomousregion|zizhiqu|specialadministrativeregion|sar)$")
-_TOTALS = {"total", "all", "sum", "national", "nation", "nationaltotal", "grandtotal", "country", "china", "mainlandchina", "chinatotal"}
+_TOTALS = {
+    "total",
+    "all",
+    "sum",
+    "national",
+    "nation",
+    "nationaltotal",
+    "grandtotal",
+    "country",
+    "china",
+    "mainlandchina",
+    "chinatotal",
+}
 _TOTALS |= {"全国", "中国", "合计", "总计", "总量", "全国总计", "全国合计", "全省"}
 
 
@@ -36,7 +48,11 @@ class Names:
 
     def codes(self, words: str) -> set[str]:
         """Every region that the words could mean."""
-        if found := self._exact.get(words) or self._loose.get(_key(words)) or self._loose.get(_SUFFIX.sub("", plain(words))):
+        if (
+            found := self._exact.get(words)
+            or self._loose.get(_key(words))
+            or self._loose.get(_SUFFIX.sub("", plain(words)))
+        ):
             return found
         parts = languages(words) or re.findall(r"^(.+?) ?\((.+)\)$|$", words)[0]
         found_in = [self.codes(part) for part in parts if part]
@@ -47,7 +63,9 @@ class Names:
     def require(self, words: str, place: str, cure: str = "") -> str:
         codes = self.codes(words)
         if len(codes) > 1:
-            raise InputError(f'{place}: "{words}" could be any of the regions {listing(sorted(codes))}. Write its code instead.')
+            raise InputError(
+                f'{place}: "{words}" could be any of the regions {listing(sorted(codes))}. Write its code instead.'
+            )
         if not codes:
             near = suggestion(words, self._exact) or f" The regions include {listing(self._exact, 5)}."
             raise InputError(f'{place}: no region or boundary is called "{words}".{near} {cure or "Correct the name."}')

@@ -22,7 +22,7 @@ from inventory.spatial.grid import Window
 from inventory.spatial.projection import LONLAT
 
 _AXES = {"x": ("lon", "longitude", "x", "easting"), "y": ("lat", "latitude", "y", "northing")}
-_LOCK = threading.Lock()  # the NetCDF library is not thread-safe
+NETCDF_LOCK = threading.Lock()  # the NetCDF library is not thread-safe
 
 
 def open_raster(path: Path, settings: RasterSettings, usual_names: tuple[str, ...] = ()) -> Raster:
@@ -38,7 +38,9 @@ def open_raster(path: Path, settings: RasterSettings, usual_names: tuple[str, ..
         in_degrees = x.lower().startswith("lon") or "degree" in str(data[x].attrs.get("units", ""))
         (west, width), (north, height) = (_spacing(path, data[name], in_degrees) for name in (x, y))
         transform, shape = Affine(width, 0, west, 0, height, north), (data.sizes[y], data.sizes[x])
-        crs = choose_crs(path.name, _crs(dataset, data) or (LONLAT if in_degrees else None), settings.crs, extent(transform, shape))
+        crs = choose_crs(
+            path.name, _crs(dataset, data) or (LONLAT if in_degrees else None), settings.crs, extent(transform, shape)
+        )
         dates, hours = _dates(data, step)
         unit, steps = str(data.attrs.get("units", data.encoding.get("units", ""))), data.sizes.get(step, 1)
         return _NetcdfRaster(path, crs, transform, shape, steps, unit, settings.nodata, dates, hours, data.name)
@@ -66,7 +68,7 @@ def _opened(path: Path) -> Iterator[Any]:
     import xarray as xr
 
     try:
-        with _LOCK, warnings.catch_warnings(action="ignore"):
+        with NETCDF_LOCK, warnings.catch_warnings(action="ignore"):
             try:
                 dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
             except ValueError:  # times such as "months since", which have no fixed length
@@ -74,23 +76,35 @@ def _opened(path: Path) -> Iterator[Any]:
             with dataset:
                 yield dataset
     except (OSError, RuntimeError):
-        raise InputError(f"{path.name} cannot be read as NetCDF: it is damaged or cut short. Download it again.") from None
+        raise InputError(
+            f"{path.name} cannot be read as NetCDF: it is damaged or cut short. Download it again."
+        ) from None
 
 
 def _variable(path: Path, dataset: Any, wanted: str | None, usual_names: tuple[str, ...]) -> Any:
     maps = [name for name, data in dataset.data_vars.items() if _axis(data, "x") and _axis(data, "y")]
     if not maps:
-        raise InputError(f"{path.name} has no variable on regular longitude and latitude, or x and y, axes. Regrid it to those.")
+        raise InputError(
+            f"{path.name} has no variable on regular longitude and latitude, or x and y, axes. Regrid it to those."
+        )
     usual = [name for name in maps if name.lower() in usual_names]
     chosen = [name for name in maps if name == wanted] if wanted else usual or maps
     if len(chosen) != 1:
-        fault = f'has no variable "{wanted}".{suggestion(wanted, maps)}' if wanted else "has several variables, and it is unclear which is meant."
+        fault = (
+            f'has no variable "{wanted}".{suggestion(wanted, maps)}'
+            if wanted
+            else "has several variables, and it is unclear which is meant."
+        )
         raise InputError(f"{path.name} {fault} Set variable to one of {listing(maps, 15)}.")
     return dataset[chosen[0]]
 
 
 def _axis(data: Any, axis: str) -> str | None:
-    named = (name for name in data.dims if name in data.coords and (name.lower() in _AXES[axis] or data[name].attrs.get("axis") == axis.upper()))
+    named = (
+        name
+        for name in data.dims
+        if name in data.coords and (name.lower() in _AXES[axis] or data[name].attrs.get("axis") == axis.upper())
+    )
     return next(named, None)
 
 
@@ -98,7 +112,9 @@ def _dimensions(path: Path, data: Any) -> tuple[str, str, str | None]:
     x, y = str(_axis(data, "x")), str(_axis(data, "y"))
     others = [name for name in data.dims if name not in (x, y, "expver") and data.sizes[name] > 1]
     if len(others) > 1:
-        raise InputError(f"{path.name}: {data.name} varies along {listing(others)}. Keep one level, so that only time remains.")
+        raise InputError(
+            f"{path.name}: {data.name} varies along {listing(others)}. Keep one level, so that only time remains."
+        )
     return x, y, others[0] if others else None
 
 
@@ -108,7 +124,9 @@ def _spacing(path: Path, axis: Any, in_degrees: bool) -> tuple[float, float]:
     centres = np.unwrap(centres, period=360) if in_degrees else centres
     step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 0
     if not step or np.abs(np.diff(centres) / step - 1).max() > 0.02:
-        raise InputError(f"{path.name}: {axis.name} is not evenly spaced, or has one value. Regrid the file to a regular grid.")
+        raise InputError(
+            f"{path.name}: {axis.name} is not evenly spaced, or has one value. Regrid the file to a regular grid."
+        )
     return centres[0] - step / 2, step
 
 
@@ -129,8 +147,11 @@ def _dates(data: Any, step: str | None) -> tuple[tuple[tuple[int, int], ...], fl
     for name in [step] if step else ["time", "valid_time"]:
         times = np.atleast_1d(data[name].to_numpy()) if name in data.coords else np.empty(0)
         if times.dtype.kind in "MO" and times.size:
-            moments = list(pd.to_datetime(times) if times.dtype.kind == "M" else times)
-            hours = [abs((later - earlier).total_seconds()) / 3600 for earlier, later in zip(moments, moments[1:], strict=False)]
+            moments: list[Any] = list(pd.to_datetime(times) if times.dtype.kind == "M" else times)
+            hours = [
+                abs((later - earlier).total_seconds()) / 3600
+                for earlier, later in zip(moments, moments[1:], strict=False)
+            ]
             return tuple((moment.year, moment.month) for moment in moments), min(hours, default=None)
         if name == "date" and times.dtype.kind == "i":  # ERA5 monthly means as 20210101
             return tuple((int(day) // 10_000, int(day) // 100 % 100) for day in times), 28 * 24

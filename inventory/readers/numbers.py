@@ -17,7 +17,12 @@ _FORMS = {
     )
     for point, group in ((".", ","), (",", "."))
 }
-_MONTHS = {name.lower(): number for names in (calendar.month_name, calendar.month_abbr) for number, name in enumerate(names) if name}
+_MONTHS = {
+    name.lower(): number
+    for names in (calendar.month_name, calendar.month_abbr)
+    for number, name in enumerate(names)
+    if name
+}
 
 
 def is_missing(cell: Cell) -> bool:
@@ -54,7 +59,9 @@ class Numbers:
             return math.nan
         readings = _readings(cell)
         if not readings or math.isinf(max(map(abs, readings.values()))):
-            raise InputError(f'{place}: "{cell[:60]}" is not a number. Write the number alone, or leave the cell empty if it is unknown.')
+            raise InputError(
+                f'{place}: "{cell[:60]}" is not a number. Write the number alone, or leave the cell empty if it is unknown.'
+            )
         if self._set and self._set not in readings:
             raise InputError(f'{place}: "{cell}" does not fit decimal = "{self._set}". Correct one of them.')
         if self._set or len(set(readings.values())) == 1:
@@ -87,6 +94,8 @@ def read_month(cell: Cell) -> tuple[int | None, int] | None:
         return None, _MONTHS[written]
     if named := re.fullmatch(r"([a-z]+)[- ](\d{4})", written):
         return (int(named[2]), _MONTHS[named[1]]) if named[1] in _MONTHS else None
-    found = re.fullmatch(r"(\d{4})(?:[-/_年m] ?(\d\d?)月?(?:[-/]?\d\d?日?)?(?:[ t]00:00:00)?|(\d\d))|m?(\d\d?)(?:月份?|[.,]0+)?", written)
+    found = re.fullmatch(
+        r"(\d{4})(?:[-/_年m] ?(\d\d?)月?(?:[-/]?\d\d?日?)?(?:[ t]00:00:00)?|(\d\d))|m?(\d\d?)(?:月份?|[.,]0+)?", written
+    )
     month = int(found[2] or found[3] or found[4]) if found else 0
     return (int(found[1]) if found[1] else None, month) if found and 1 <= month <= 12 else None

@@ -39,19 +39,31 @@ class ProxyReader:
         path = self.folder.file(source)
         if is_raster(path):
             if settings.refine or settings.column or settings.boundaries:
-                raise InputError(f"proxies.{name}: {path.name} is a raster, so refine, column and boundaries do not apply. Remove them.")
+                raise InputError(
+                    f"proxies.{name}: {path.name} is a raster, so refine, column and boundaries do not apply. Remove them."
+                )
             raster, total = self._raster(path, settings)
-            self.notes.tell(f'Proxy "{name}": {path.name}, read as {settings.kind}, has {total:,.0f} people in the window around the regions.')
+            self.notes.tell(
+                f'Proxy "{name}": {path.name}, read as {settings.kind}, has {total:,.0f} people in the window around the regions.'
+            )
             return Proxy(raster, None, total)
         is_vector = path.suffix.lower() in VECTOR_SUFFIXES
         shapes, counts, total, nested = self._polygons(path, settings) if is_vector else self._census(path, settings)
         zones = cut_zones(shapes, np.nan_to_num(counts), self.shapes, self.grid, nested)
         if not zones.counts.any():
-            raise InputError(f"{path.name} has no people inside the regions: it does not overlap them. Check its area and its crs.")
+            raise InputError(
+                f"{path.name} has no people inside the regions: it does not overlap them. Check its area and its crs."
+            )
         if blank := np.isnan(counts[np.unique(zones.zone_of_piece)]).sum():
-            self.notes.warn(f"{path.name} has no figure for {blank} of the areas inside the regions. They get no share of the emissions.")
-        self.notes.tell(f'Proxy "{name}": {path.name} has {total:,.0f} people, {zones.counts.sum():,.0f} of them in the regions with activity.')
-        refinement = self._raster(self.folder.file(settings.refine.source), settings.refine)[0] if settings.refine else None
+            self.notes.warn(
+                f"{path.name} has no figure for {blank} of the areas inside the regions. They get no share of the emissions."
+            )
+        self.notes.tell(
+            f'Proxy "{name}": {path.name} has {total:,.0f} people, {zones.counts.sum():,.0f} of them in the regions with activity.'
+        )
+        refinement = (
+            self._raster(self.folder.file(settings.refine.source), settings.refine)[0] if settings.refine else None
+        )
         return Proxy(refinement, zones, total)
 
     def _raster(self, path: Path, settings: ProxySettings | Refinement) -> tuple[CountRaster, float]:
@@ -61,7 +73,9 @@ class ProxyReader:
             raise no_overlap(raster.raster)
         total = raster.survey(self.grid, area)
         if total == 0:
-            raise InputError(f"{path.name} holds only zeros and nodata over the regions: its data do not overlap them. Give a file that covers them.")
+            raise InputError(
+                f"{path.name} holds only zeros and nodata over the regions: its data do not overlap them. Give a file that covers them."
+            )
         return raster, total
 
     def _overlaps(self, raster: CountRaster, area: Window) -> bool:
@@ -70,7 +84,10 @@ class ProxyReader:
         coarse, window = self.grid.coarsened(step), area.coarsened(step)
         across, down = pixel_positions(coarse, *window.centres(), raster.crs, raster.transform)
         covered = (down >= 0) & (down <= raster.shape[0])
-        covered &= np.any([(across + turn >= 0) & (across + turn <= raster.shape[1]) for turn in turns(raster.crs, raster.transform)], axis=0)
+        covered &= np.any(
+            [(across + turn >= 0) & (across + turn <= raster.shape[1]) for turn in turns(raster.crs, raster.transform)],
+            axis=0,
+        )
         x, y = np.meshgrid(coarse.x(window.centres()[1]), coarse.y(window.centres()[0]))
         partly, any_covered = [], False
         for code, shape in zip(self.codes, self.shapes, strict=True):
@@ -79,23 +96,33 @@ class ProxyReader:
             if near and not under.all():
                 under = under[shapely.contains_xy(shape, x[near.within(window)], y[near.within(window)])]
             any_covered |= bool(under.any())
-            partly += [code] * (under.size > 0 and under.mean() < 0.95)
+            if under.size and under.mean() < 0.95:
+                partly.append(code)
         if partly:
             names = self.regions.table.set_index("region").loc[partly, "name"]
-            self.notes.warn(f"{raster.raster.path.name} does not reach all of {listing(names)}. Their emissions go to the part that it covers.")
+            self.notes.warn(
+                f"{raster.raster.path.name} does not reach all of {listing(names)}. Their emissions go to the part that it covers."
+            )
         if any_covered:
             return True
-        outline = project_shapes(np.array([shapely.box(*extent(raster.transform, raster.shape))]), raster.crs, self.grid.crs)[0]
+        outline = project_shapes(
+            np.array([shapely.box(*extent(raster.transform, raster.shape))]), raster.crs, self.grid.crs
+        )[0]
         return bool(np.isfinite(outline.bounds).all() and shapely.intersects(outline, self.shapes).any())
 
     def _polygons(self, path: Path, settings: ProxySettings) -> tuple[np.ndarray, np.ndarray, float, bool]:
         features = read_features(path, settings.layer, settings.crs, settings.encoding, self.notes)
-        cells = [cell if isinstance(cell, str) else "" if pd.isna(cell) else float(cell) for cell in features.column(settings.column, "column")]
+        cells = [
+            cell if isinstance(cell, str) else "" if pd.isna(cell) else float(cell)
+            for cell in features.column(settings.column, "column")
+        ]
         numbers = Numbers(cells, "", settings.decimal)
         counts = np.array([numbers.read(cell, f"{path.name}, feature {i + 1}") for i, cell in enumerate(cells)])
         counts[counts == settings.nodata] = np.nan
         if (negative := np.flatnonzero(counts < 0)).size:
-            raise InputError(f"{path.name}, feature {listing(negative + 1)}: the count is negative. Correct it, or set nodata = {counts[negative[0]]:g}.")
+            raise InputError(
+                f"{path.name}, feature {listing(negative + 1)}: the count is negative. Correct it, or set nodata = {counts[negative[0]]:g}."
+            )
         shapes = project_shapes(features.shapes, features.crs, self.grid.crs)
         usable = np.isfinite(shapely.area(shapes)) & (shapely.area(shapes) > 0)
         if settings.kind == "density":
@@ -105,12 +132,16 @@ class ProxyReader:
     def _census(self, path: Path, settings: ProxySettings) -> tuple[np.ndarray, np.ndarray, float, bool]:
         table, key, people = census.read_census(path, settings, self.notes)
         if settings.boundaries and settings.boundaries != china.CHINA:
-            features = read_features(self.folder.file(settings.boundaries), settings.layer, settings.crs, None, self.notes)
+            features = read_features(
+                self.folder.file(settings.boundaries), settings.layer, settings.crs, None, self.notes
+            )
             codes, shapes = features.dissolved(features.labels(settings.key, "key"), self.notes)
             counts = census.join_to_names(table, key, people, Names(dict.fromkeys(codes, ())), codes, self.notes)
             return project_shapes(shapes, features.crs, self.grid.crs), counts, float(np.nansum(counts)), False
         if not (self.regions.in_china or settings.boundaries):
-            raise InputError(f'{path.name} is a table, so it needs shapes. Set boundaries to a file of its areas with key, or to "china".')
+            raise InputError(
+                f'{path.name} is a table, so it needs shapes. Set boundaries to a file of its areas with key, or to "china".'
+            )
         counts = census.join_to_counties(table, key, people, self.notes)
         wanted, shapes = self._counties
         return shapes, counts[wanted], float(np.nansum(counts)), self.regions.built_in

@@ -62,18 +62,25 @@ def is_raster(path: Path) -> bool:
 
 
 def extent(transform: Affine, shape: tuple[int, int]) -> np.ndarray:
-    return np.array([transform.c, transform.f, transform.c + transform.a * shape[1], transform.f + transform.e * shape[0]])
+    return np.array(
+        [transform.c, transform.f, transform.c + transform.a * shape[1], transform.f + transform.e * shape[0]]
+    )
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
     try:
-        with rasterio.Env(GDAL_NUM_THREADS="ALL_CPUS", AAIGRID_DATATYPE="Float64"), rasterio.DatasetReader(path.absolute(), driver=_DRIVERS) as dataset:
+        with (
+            rasterio.Env(GDAL_NUM_THREADS="ALL_CPUS", AAIGRID_DATATYPE="Float64"),
+            rasterio.DatasetReader(path.absolute(), driver=_DRIVERS) as dataset,
+        ):
             yield dataset
     except rasterio.RasterioIOError:
         kind = apparent_kind(path)
         cause = f"it is {kind}" if kind and "TIFF" not in kind else "it is damaged, cut short or no raster"
-        raise InputError(f"{path.name} cannot be read as a raster: {cause}. Give a whole GeoTIFF, NetCDF or ASCII grid.") from None
+        raise InputError(
+            f"{path.name} cannot be read as a raster: {cause}. Give a whole GeoTIFF, NetCDF or ASCII grid."
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -96,10 +103,17 @@ class _GdalRaster(Raster):
 
 
 def open_gdal_raster(path: Path, settings: RasterSettings) -> Raster:
-    with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning), _opened(path) as dataset:
+    with (
+        warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning),
+        _opened(path) as dataset,
+    ):
         transform = dataset.transform
         if transform.is_identity or transform.b or transform.d:
-            raise InputError(f"{path.name} is rotated, or has no position on the ground. Export it from a GIS as a north-up GeoTIFF.")
-        crs = choose_crs(path.name, dataset.crs and dataset.crs.to_wkt(), settings.crs, extent(transform, dataset.shape))
+            raise InputError(
+                f"{path.name} is rotated, or has no position on the ground. Export it from a GIS as a north-up GeoTIFF."
+            )
+        crs = choose_crs(
+            path.name, dataset.crs and dataset.crs.to_wkt(), settings.crs, extent(transform, dataset.shape)
+        )
         unit = dataset.units[0] or dataset.tags(1).get("units") or dataset.tags().get("units", "")
         return _GdalRaster(path, crs, transform, dataset.shape, dataset.count, unit, settings.nodata)

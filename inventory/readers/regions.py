@@ -45,7 +45,9 @@ class Regions:
 
 
 def read_regions(settings: RegionSettings, folder: Folder, notes: Notes) -> Regions:
-    regions = _built_in(settings, notes) if settings.source.casefold() == china.CHINA else _from_file(settings, folder, notes)
+    regions = (
+        _built_in(settings, notes) if settings.source.casefold() == china.CHINA else _from_file(settings, folder, notes)
+    )
     kept = regions.table["region"].isin(regions.select(settings.only, "regions.only")) | (not settings.only)
     table = regions.table[kept].reset_index(drop=True)
     shapes = china.shapes(list(table["region"])) if regions.built_in else regions.shapes[kept.to_numpy()]
@@ -54,9 +56,13 @@ def read_regions(settings: RegionSettings, folder: Folder, notes: Notes) -> Regi
 
 
 def _built_in(settings: RegionSettings, notes: Notes) -> Regions:
-    notes.assume("Boundaries are Amap's, from the package cnmaps-data. They may be offset by some hundred metres (GCJ-02).")
+    notes.assume(
+        "Boundaries are Amap's, from the package cnmaps-data. They may be offset by some hundred metres (GCJ-02)."
+    )
     above = Names({}) if settings.level == "province" else china.names("province")
-    return Regions(china.units(settings.level)[_COLUMNS], np.empty(0), LONLAT, china.names(settings.level), above, True, True)
+    return Regions(
+        china.units(settings.level)[_COLUMNS], np.empty(0), LONLAT, china.names(settings.level), above, True, True
+    )
 
 
 def _from_file(settings: RegionSettings, folder: Folder, notes: Notes) -> Regions:

@@ -17,15 +17,55 @@ from inventory.readers.tables import UNIT_HEADINGS, Table, plain, read_table, sp
 from inventory.readers.units import air_unit
 
 SITE_HEADINGS = ("site", "station", "city", "站点", "点位", "城市")
-PERIOD_HEADINGS = ("period", "month", "sample", "burn", "season", "quarter", "date", "时段", "月份", "样品", "季节", "日期")
-_CONGENER_HEADINGS = ("congener", "congeners", "compound", "analyte", "isomer", "pcdd/fs", "同系物", "化合物", "同类物", "cas")
+PERIOD_HEADINGS = (
+    "period",
+    "month",
+    "sample",
+    "burn",
+    "season",
+    "quarter",
+    "date",
+    "时段",
+    "月份",
+    "样品",
+    "季节",
+    "日期",
+)
+_CONGENER_HEADINGS = (
+    "congener",
+    "congeners",
+    "compound",
+    "analyte",
+    "isomer",
+    "pcdd/fs",
+    "同系物",
+    "化合物",
+    "同类物",
+    "cas",
+)
 _LIMIT_HEADINGS = ("lod", "mdl", "dl", "detection limit", "检出限")
-_NOT_SAMPLES = {"tef", "itef", "whotef", "casno", "no", "序号", "mean", "average", "sd", "rsd", "平均值", "total", "sum"}
+_NOT_SAMPLES = {
+    "tef",
+    "itef",
+    "whotef",
+    "casno",
+    "no",
+    "序号",
+    "mean",
+    "average",
+    "sd",
+    "rsd",
+    "平均值",
+    "total",
+    "sum",
+}
 _SUM_ROW = re.compile(r"total|sum|Σ|∑|teq|ratio|^pcd[df]s?\b|总|合计", re.IGNORECASE)
 _NON_DETECT = re.compile(r"(?:n\.?d\.?|bdl|未检出|< ?(?:lod|loq|m?dl))(?: ?\(<? ?(.+)\))?|< ?(.+)", re.IGNORECASE)
 
 
-def read_samples(path: Path, settings: TableSettings, non_detects: str, notes: Notes, in_air: bool = False) -> pd.DataFrame:
+def read_samples(
+    path: Path, settings: TableSettings, non_detects: str, notes: Notes, in_air: bool = False
+) -> pd.DataFrame:
     """Congeners by samples, each labelled by its site and period joined with a space. `in_air` converts to pg/m3."""
     require_choice(non_detects, NON_DETECTS, "rule for non-detects")
     table = read_table(path, settings, (*_CONGENER_HEADINGS, *PERIOD_HEADINGS, *SITE_HEADINGS), find_congener)
@@ -36,12 +76,18 @@ def read_samples(path: Path, settings: TableSettings, non_detects: str, notes: N
         place = table.sheet.place(row, column)
         with found.collecting():
             if congener in amounts.setdefault(sample, {}):
-                raise InputError(f"{table.sheet.place(row)}: {congener} is given twice for one sample. Remove the duplicate.")
+                raise InputError(
+                    f"{table.sheet.place(row)}: {congener} is given twice for one sample. Remove the duplicate."
+                )
             if below := _NON_DETECT.fullmatch(text(row.cells[column])):
                 undetected += 1
-                limit = table.numbers.read(below[1] or below[2] or ("" if limit_column is None else row.cells[limit_column]), place)
+                limit = table.numbers.read(
+                    below[1] or below[2] or ("" if limit_column is None else row.cells[limit_column]), place
+                )
                 if np.isnan(limit) and NON_DETECTS[non_detects]:
-                    raise InputError(f'{place}: this non-detect has no limit to take "{non_detects}" of. Write it as <0.001, or add a column lod.')
+                    raise InputError(
+                        f'{place}: this non-detect has no limit to take "{non_detects}" of. Write it as <0.001, or add a column lod.'
+                    )
                 value = NON_DETECTS[non_detects] and NON_DETECTS[non_detects] * limit
             elif np.isnan(value := table.number(row, column)):
                 raise InputError(f"{place}: {congener} is blank, which is not zero. Give a number, ND, or <limit.")
@@ -53,7 +99,9 @@ def read_samples(path: Path, settings: TableSettings, non_detects: str, notes: N
     frame = pd.DataFrame(amounts).reindex(CONGENERS.index)
     if frame.columns.empty or frame.isna().any(axis=None):
         lacking = frame.index[frame.isna().any(axis=1)] if len(frame.columns) else ["any sample"]
-        raise InputError(f"{table.sheet.label} has no figures for {listing(lacking, 17)}. Give all 17 congeners, with ND for those not found.")
+        raise InputError(
+            f"{table.sheet.label} has no figures for {listing(lacking, 17)}. Give all 17 congeners, with ND for those not found."
+        )
     if undetected:
         notes.assume(f'{path.name}: {undetected} non-detects count as "{non_detects}".')
     return frame
@@ -62,16 +110,29 @@ def read_samples(path: Path, settings: TableSettings, non_detects: str, notes: N
 def _cells(table: Table, aside: set[int | None]) -> list[tuple[Row, int, str, str]]:
     """(row, column, sample, congener) of every amount."""
     keys = [key for key in (table.find(SITE_HEADINGS), table.find(PERIOD_HEADINGS)) if key is not None]
-    across = {i: name for i, parts in enumerate(table.headings) for part in parts if (name := find_congener(without_brackets(part)))}
+    across = {
+        i: name
+        for i, parts in enumerate(table.headings)
+        for part in parts
+        if (name := find_congener(without_brackets(part)))
+    }
     if across:
         keys = keys or [0]
-        return [(row, i, " ".join(text(row.cells[key]) for key in keys), name) for row in table.rows for i, name in across.items()]
-    key = max(range(len(table.headings)), key=lambda i: sum(bool(find_congener(text(row.cells[i]))) for row in table.rows))
+        return [
+            (row, i, " ".join(text(row.cells[key]) for key in keys), name)
+            for row in table.rows
+            for i, name in across.items()
+        ]
+    key = max(
+        range(len(table.headings)), key=lambda i: sum(bool(find_congener(text(row.cells[i]))) for row in table.rows)
+    )
     taken = {key, *keys, *aside}
     columns = [
         i
         for i, parts in enumerate(table.headings)
-        if parts and i not in taken and not spellings(parts[-1]) & {*_NOT_SAMPLES, *map(plain, _CONGENER_HEADINGS)}
+        if parts
+        and i not in taken
+        and not spellings(parts[-1]) & {*_NOT_SAMPLES, *map(plain, _CONGENER_HEADINGS)}
         and (i in table.numeric_columns() or any(_NON_DETECT.fullmatch(text(row.cells[i])) for row in table.rows))
     ]
     long = table.find(PERIOD_HEADINGS) is not None and len(columns) == 1
@@ -81,10 +142,16 @@ def _cells(table: Table, aside: set[int | None]) -> list[tuple[Row, int, str, st
         if _SUM_ROW.search(written):
             continue
         if not (congener := find_congener(written)):
-            problems.append(f'{table.sheet.place(row, key)}: "{written}" is none of the 17 congeners.{suggestion(written, CONGENERS.index)} Correct or remove the row.')
+            problems.append(
+                f'{table.sheet.place(row, key)}: "{written}" is none of the 17 congeners.{suggestion(written, CONGENERS.index)} Correct or remove the row.'
+            )
             continue
         for i in columns:
-            parts = [] if long else [bare for part in table.headings[i] if (bare := without_brackets(part)) and not air_unit(bare)]
+            parts = (
+                []
+                if long
+                else [bare for part in table.headings[i] if (bare := without_brackets(part)) and not air_unit(bare)]
+            )
             cells.append((row, i, " ".join([*(text(row.cells[k]) for k in keys), *parts]), congener))
     raise_problems(problems)
     return cells
@@ -95,7 +162,9 @@ def _scale(table: Table, own: list[str], in_air: bool, notes: Notes) -> float:
     for words in (*own, *table.headings[0], *table.remarks):
         if found := re.search(r"\b[fpnuμm]g[ _]?(?:\S*TEQ ?)?(?:/ ?\w+\^?3?|[ _]N?m\^?-?3)", words, re.IGNORECASE):
             if "teq" in found[0].lower():
-                raise InputError(f"{table.sheet.label} is in {found[0]}, so the TEFs are already applied. Give each congener's mass.")
+                raise InputError(
+                    f"{table.sheet.label} is in {found[0]}, so the TEFs are already applied. Give each congener's mass."
+                )
             if not in_air:
                 return 1.0
             if not (unit := air_unit(found[0])):
@@ -126,7 +195,9 @@ def match_samples(samples: pd.DataFrame, labels: list[str], file: str, other: st
     loose = {plain(name): name for name in samples}
     matched = [label if label in samples else loose.get(plain(label)) for label in labels]
     if lacking := [label for label, name in zip(labels, matched, strict=True) if name is None]:
-        raise InputError(f"{file} has no sample for {listing(lacking)} of {other}. It has {listing(samples)}. Use the same labels in both.")
+        raise InputError(
+            f"{file} has no sample for {listing(lacking)} of {other}. It has {listing(samples)}. Use the same labels in both."
+        )
     if len(set(matched)) < len(matched):
         raise InputError(f"{other} has labels that differ only in case or punctuation. Make them distinct.")
     return samples[matched].set_axis(labels, axis=1)

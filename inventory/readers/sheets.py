@@ -73,7 +73,9 @@ def read_sheets(path: Path, settings: TableSettings) -> list[Sheet]:
     if first_bytes(path).startswith((b"PK", b"\xd0\xcf\x11\xe0")):
         sheets = _read_workbook(path, settings.sheet)
     elif kind := apparent_kind(path):
-        raise InputError(f"{path.name} is {kind}, not a table. Give a CSV or xlsx file; if Excel opens this one, save it as xlsx there.")
+        raise InputError(
+            f"{path.name} is {kind}, not a table. Give a CSV or xlsx file; if Excel opens this one, save it as xlsx there."
+        )
     else:
         sheets = [_read_text(path, settings.encoding)]
     if not any(sheet.rows for sheet in sheets):
@@ -98,7 +100,9 @@ def _read_text(path: Path, encoding: str | None) -> Sheet:
     try:
         rows = [Row(reader.line_num, [tidy(cell) for cell in cells]) for cells in reader][bool(declared) :]
     except csv.Error as error:
-        raise InputError(f"{path.name}, line {reader.line_num}: {error}. Look for a quote that is never closed.") from None
+        raise InputError(
+            f"{path.name}, line {reader.line_num}: {error}. Look for a quote that is never closed."
+        ) from None
     if content.count('"') % 2 and rows and separator in text(rows[-1].cells[-1] if rows[-1].cells else ""):
         start = rows[-2].number + 1 if len(rows) > 1 else 1
         raise InputError(f"{path.name}, line {start}: a quote is never closed. Close or remove it.")
@@ -110,7 +114,9 @@ def _separator(sample: str) -> str:
 
     def score(separator: str) -> int:
         try:
-            widths = Counter(len(row) for row in csv.reader(io.StringIO(sample, newline=""), delimiter=separator) if len(row) > 1)
+            widths = Counter(
+                len(row) for row in csv.reader(io.StringIO(sample, newline=""), delimiter=separator) if len(row) > 1
+            )
         except csv.Error:
             return 0
         return max(widths.values(), default=0)
@@ -132,19 +138,31 @@ def _read_workbook(path: Path, wanted: str | None) -> list[Sheet]:
             _check_worksheets(path, archive)
     try:
         with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file) if first_bytes(path).startswith(b"PK") else CalamineWorkbook.from_path(path)
+            book = (
+                CalamineWorkbook.from_filelike(file)
+                if first_bytes(path).startswith(b"PK")
+                else CalamineWorkbook.from_path(path)
+            )
         if wanted and wanted not in book.sheet_names:
-            raise InputError(f'{path.name} has no sheet "{wanted}".{suggestion(wanted, book.sheet_names)} It has {listing(book.sheet_names)}.')
+            raise InputError(
+                f'{path.name} has no sheet "{wanted}".{suggestion(wanted, book.sheet_names)} It has {listing(book.sheet_names)}.'
+            )
         return [_worksheet(path.name, book, name) for name in ([wanted] if wanted else book.sheet_names)]
     except PasswordError:
-        raise InputError(f"{path.name} is encrypted or password protected. Open it in Excel and save an unprotected copy as xlsx.") from None
+        raise InputError(
+            f"{path.name} is encrypted or password protected. Open it in Excel and save an unprotected copy as xlsx."
+        ) from None
     except BaseException as error:
         # A panic in calamine's Rust code is no Exception.
         if not isinstance(error, CalamineError | OSError) and type(error).__name__ != "PanicException":
             raise
         if "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
-            raise InputError(f"{path.name} is encrypted. Open it in Excel and save a copy without a password.") from None
-        raise InputError(f"{path.name} is damaged, cut short or not a workbook ({error}). Save it again as xlsx or CSV.") from None
+            raise InputError(
+                f"{path.name} is encrypted. Open it in Excel and save a copy without a password."
+            ) from None
+        raise InputError(
+            f"{path.name} is damaged, cut short or not a workbook ({error}). Save it again as xlsx or CSV."
+        ) from None
 
 
 def _check_worksheets(path: Path, archive: zipfile.ZipFile) -> None:
@@ -153,7 +171,9 @@ def _check_worksheets(path: Path, archive: zipfile.ZipFile) -> None:
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
             content = archive.read(member)
             filled = rb'<(?:\w+:)?c [^>]*?r="%s"[^>/]*>(?!</)'
-            letters = max(set(re.findall(filled % rb"([A-Z]{2,3})\d+", content)), key=lambda name: (len(name), name), default=b"Z")
+            letters = max(
+                set(re.findall(filled % rb"([A-Z]{2,3})\d+", content)), key=lambda name: (len(name), name), default=b"Z"
+            )
             rows = max(map(int, re.findall(filled % rb"[A-Z]+(\d{4,})", content)), default=1000)
             _check_extent(path.name, rows, sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1])))
 
@@ -163,7 +183,11 @@ def _worksheet(file: str, book: CalamineWorkbook, name: str) -> Sheet:
     cells = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         # A label merged downward holds for each of its rows. Sideways merges are read as spanning headers.
-        if top < len(cells) and left < len(cells[top]) and (isinstance(label := cells[top][left], str) or 1900 <= label <= 2200 and left < 2):
+        if (
+            top < len(cells)
+            and left < len(cells[top])
+            and (isinstance(label := cells[top][left], str) or 1900 <= label <= 2200 and left < 2)
+        ):
             for row in cells[top : bottom + 1]:
                 row[left] = label
     return _sheet(file, name, [Row(number, row) for number, row in enumerate(cells, 1)])

@@ -57,7 +57,9 @@ def _weather_table(path: Path, settings: TableSettings) -> tuple[Table, pd.DataF
 
 
 def _complete_particulates(frame: pd.DataFrame, table: Table, notes: Notes) -> None:
-    tsp, pm10, pm25 = (frame.get(name, pd.Series(np.nan, frame.index)) for name in ("tsp_ug_m3", "pm10_ug_m3", "pm25_ug_m3"))
+    tsp, pm10, pm25 = (
+        frame.get(name, pd.Series(np.nan, frame.index)) for name in ("tsp_ug_m3", "pm10_ug_m3", "pm25_ug_m3")
+    )
     if pd.concat([tsp, pm10, pm25]).isna().all():
         table.require(["pm10_ug_m3"], "Add tsp_ug_m3, pm10_ug_m3 or pm25_ug_m3, with figures.")
     if pd.concat([tsp, pm10, pm25]).isna().any():
@@ -70,25 +72,35 @@ def read_site_weather(path: Path, settings: TableSettings, days: float | None, n
     """site (if given), period and the columns of `_WEATHER`. What is unknown stays NaN, and so does what needs it."""
     table, frame, others = _weather_table(path, settings)
     for column in others:
-        notes.warn(f"{table.describe(column)} is not used.{suggestion(table.heading(column), set(_WEATHER) - set(frame))}")
+        notes.warn(
+            f"{table.describe(column)} is not used.{suggestion(table.heading(column), set(_WEATHER) - set(frame))}"
+        )
     _complete_particulates(frame, table, notes)
     unknown = pd.Series(np.nan, frame.index)
     frame["days"] = frame.get("days", unknown).fillna(days or frame["period"].map(_calendar_days))
     for name in "temperature_c", "rain_mm":
         frame[name] = frame.get(name, unknown)
-    given = frame.get("rain_days", unknown).fillna(frame["days"] - frame.pop("dry_days") if "dry_days" in frame else unknown)
+    given = frame.get("rain_days", unknown).fillna(
+        frame["days"] - frame.pop("dry_days") if "dry_days" in frame else unknown
+    )
     frame["rain_days"] = given.fillna(estimate_rain_days(frame["rain_mm"], frame["days"]))
     if (given.isna() & frame["rain_days"].notna()).any():
         notes.assume("Where rain_days is not given, it is estimated from the rain's depth.")
     for row, period in zip(table.rows, frame.itertuples(), strict=True):
         if np.isnan(period.days):
-            notes.problems.append(f'{table.sheet.place(row)}: the length of "{period.period}" is unknown. Add a column days, or write months as 2015-07.')
+            notes.problems.append(
+                f'{table.sheet.place(row)}: the length of "{period.period}" is unknown. Add a column days, or write months as 2015-07.'
+            )
         elif period.rain_days > period.days or period.rain_days < 0:
-            notes.problems.append(f"{table.sheet.place(row)}: there are more rain or dry days than the period's {period.days:g}. Correct them.")
+            notes.problems.append(
+                f"{table.sheet.place(row)}: there are more rain or dry days than the period's {period.days:g}. Correct them."
+            )
     raise_problems(notes.problems)
     needed = frame[["temperature_c", "pm10_ug_m3", "rain_mm", "rain_days"]].isna().sum()
     for name, count in needed[needed > 0].items():
-        notes.warn(f"{table.sheet.label}: {name} is unknown in {count} of {len(frame)} periods. Results that need it are left empty.")
+        notes.warn(
+            f"{table.sheet.label}: {name} is unknown in {count} of {len(frame)} periods. Results that need it are left empty."
+        )
     return frame
 
 
@@ -124,15 +136,28 @@ def read_pm10(path: Path, settings: TableSettings, notes: Notes) -> pd.DataFrame
 
 def read_burns(path: Path, settings: TableSettings, with_samples: bool) -> pd.DataFrame:
     table = read_table(path, settings, ("burn", *FUEL_HEADINGS))
-    burns = pd.DataFrame({"burn": table.labels(table.require(PERIOD_HEADINGS[3::-1])), "fuel": table.labels(table.require(FUEL_HEADINGS))})
+    burns = pd.DataFrame(
+        {
+            "burn": table.labels(table.require(PERIOD_HEADINGS[3::-1])),
+            "fuel": table.labels(table.require(FUEL_HEADINGS)),
+        }
+    )
     table.require_unique((burn,) for burn in burns["burn"])
     found = Notes()
     for name in (*_BURN_CONDITIONS, *(() if with_samples else ("teq_pg_m3",))):
         with found.collecting():
-            column = table.require([name], "Add it" + ", or give the congeners with --samples" * (name == "teq_pg_m3") + ".")
+            column = table.require(
+                [name], "Add it" + ", or give the congeners with --samples" * (name == "teq_pg_m3") + "."
+            )
             burns[name] = table.values(column)
-            if bad := [row.number for row, value in zip(table.rows, burns[name], strict=True) if not (value > 0 or value == 0 and name == "teq_pg_m3")]:
-                raise InputError(f"{table.describe(column)} is empty or zero in row {listing(bad)}. Give the measured value.")
+            if bad := [
+                row.number
+                for row, value in zip(table.rows, burns[name], strict=True)
+                if not (value > 0 or value == 0 and name == "teq_pg_m3")
+            ]:
+                raise InputError(
+                    f"{table.describe(column)} is empty or zero in row {listing(bad)}. Give the measured value."
+                )
     raise_problems(found.problems)
     mass = table.find(["mass_pg_m3"])
     return burns.assign(mass_pg_m3=np.nan if mass is None else table.values(mass))

@@ -16,13 +16,29 @@ from inventory.readers.sheets import Row, Sheet, column_letters, read_sheets, te
 
 REGION_HEADINGS = (
     *("region", "regions", "province", "provinces", "region name", "province name", "prefecture", "county", "city"),
-    *("地区", "地区名称", "省份", "省份名称", "省", "省区", "省市", "省区市", "省级行政区", "区域", "城市", "市", "区县"),
+    *(
+        "地区",
+        "地区名称",
+        "省份",
+        "省份名称",
+        "省",
+        "省区",
+        "省市",
+        "省区市",
+        "省级行政区",
+        "区域",
+        "城市",
+        "市",
+        "区县",
+    ),
 )
 CODE_HEADINGS = ("code", "region code", "adcode", "区划代码", "行政区划代码", "地区代码", "代码")
 YEAR_HEADINGS = ("year", "years", "yr", "年份", "年", "年度", "时间")
 FUEL_HEADINGS = ("fuel", "fuels", "fuel type", "燃料", "燃料类型", "燃料种类", "能源品种", "品种")
 UNIT_HEADINGS = ("unit", "units", "单位", "计量单位")
-_REMARK = re.compile(r"#|\*|注|说明|备注|(数据|资料)?来源|(data )?(notes?|sources?|generated|exported|printed)\b", re.IGNORECASE)
+_REMARK = re.compile(
+    r"#|\*|注|说明|备注|(数据|资料)?来源|(data )?(notes?|sources?|generated|exported|printed)\b", re.IGNORECASE
+)
 _HEADER_SEARCH_ROWS = 60
 
 
@@ -63,14 +79,18 @@ class Table:
 
     def matching(self, name: str) -> list[int]:
         exact = [i for i in range(len(self.headings)) if plain(self.heading(i)) == plain(name)]
-        return exact or [i for i, parts in enumerate(self.headings) if any(plain(name) in spellings(part) for part in parts)]
+        return exact or [
+            i for i, parts in enumerate(self.headings) if any(plain(name) in spellings(part) for part in parts)
+        ]
 
     def find(self, names: Iterable[str]) -> int | None:
         """The column with the first of these headings that the table has."""
         for name in names:
             if len(columns := self.matching(name)) > 1:
                 letters = listing(map(column_letters, columns))
-                raise InputError(f'{self.sheet.label}: columns {letters} are all headed "{name}". Keep one, or give its full heading.')
+                raise InputError(
+                    f'{self.sheet.label}: columns {letters} are all headed "{name}". Keep one, or give its full heading.'
+                )
             if columns:
                 return columns[0]
         return None
@@ -87,7 +107,9 @@ class Table:
 
     def numeric_columns(self, besides: Iterable[int | None] = ()) -> list[int]:
         taken = set(besides)
-        return [i for i in range(len(self.headings)) if i not in taken and any(is_number(row.cells[i]) for row in self.rows)]
+        return [
+            i for i in range(len(self.headings)) if i not in taken and any(is_number(row.cells[i]) for row in self.rows)
+        ]
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -99,7 +121,7 @@ class Table:
 
     def values(self, column: int, low: float = 0, high: float = np.inf, hint: str = "") -> np.ndarray:
         """A column's numbers, NaN where they are missing. All its faults are raised together."""
-        values, problems = [], []
+        values, problems = [], list[str]()
         for row in self.rows:
             try:
                 values.append(value := self.number(row, column))
@@ -108,13 +130,18 @@ class Table:
                 continue
             if value < low or value > high:
                 fault = "negative" if value < 0 <= low else f"outside {low:g} to {high:g}"
-                problems.append(f"{self.sheet.place(row, column)}: {self.heading(column)} is {value:g}, which is {fault}. {hint or 'Correct it.'}")
+                problems.append(
+                    f"{self.sheet.place(row, column)}: {self.heading(column)} is {value:g}, which is {fault}. {hint or 'Correct it.'}"
+                )
         raise_problems(problems)
         return np.array(values, dtype=float)
 
     def labels(self, column: int) -> list[str]:
         blank = [row for row in self.rows if row.cells[column] == ""]
-        raise_problems(f"{self.sheet.place(row, column)}: {self.heading(column) or 'the label'} is empty. Fill it in." for row in blank)
+        raise_problems(
+            f"{self.sheet.place(row, column)}: {self.heading(column) or 'the label'} is empty. Fill it in."
+            for row in blank
+        )
         return [text(row.cells[column]) for row in self.rows]
 
     def require_unique(self, keys: Iterable[tuple[object, ...]]) -> None:
@@ -126,11 +153,15 @@ class Table:
         )
 
 
-def read_table(path: Path, settings: TableSettings, keys: Iterable[str], is_label: Callable[[str], object] = lambda _: False) -> Table:
+def read_table(
+    path: Path, settings: TableSettings, keys: Iterable[str], is_label: Callable[[str], object] = lambda _: False
+) -> Table:
     return choose_table(read_sheets(path, settings), settings, keys, is_label)
 
 
-def choose_table(sheets: list[Sheet], settings: TableSettings, keys: Iterable[str], is_label: Callable[[str], object]) -> Table:
+def choose_table(
+    sheets: list[Sheet], settings: TableSettings, keys: Iterable[str], is_label: Callable[[str], object]
+) -> Table:
     """The one sheet that holds a table.
 
     A header is known by one of `keys`. `is_label` knows the rows' labels, so that a row with no figures is no footnote.
@@ -140,19 +171,26 @@ def choose_table(sheets: list[Sheet], settings: TableSettings, keys: Iterable[st
         tables = [sheet for sheet in sheets if _keyed_row(sheet, wanted) is not None or _years_row(sheet) is not None]
         if len(tables) != 1:
             names = listing(sheet.name for sheet in tables or sheets)
-            raise InputError(f'{sheets[0].file} has several sheets that could be meant: {names}. Name one with sheet = "...".')
+            raise InputError(
+                f'{sheets[0].file} has several sheets that could be meant: {names}. Name one with sheet = "...".'
+            )
         sheets = tables
     return split_table(sheets[0], settings.decimal, wanted, is_label)
 
 
 def _first_row(sheet: Sheet, test: Callable[[Row], bool]) -> int | None:
-    return next((i for i, row in enumerate(sheet.rows[:_HEADER_SEARCH_ROWS]) if len(row.filled) > 1 and test(row)), None)
+    return next(
+        (i for i, row in enumerate(sheet.rows[:_HEADER_SEARCH_ROWS]) if len(row.filled) > 1 and test(row)), None
+    )
 
 
 def _keyed_row(sheet: Sheet, keys: set[str]) -> int | None:
     """The row with the most known headings: a title such as "Year, 2021" has one too."""
     counts = [
-        (sum(bool(spellings(text(cell)) & keys) for cell in row.filled if not text(cell).endswith(":")), len(row.filled))
+        (
+            sum(bool(spellings(text(cell)) & keys) for cell in row.filled if not text(cell).endswith(":")),
+            len(row.filled),
+        )
         for row in sheet.rows[:_HEADER_SEARCH_ROWS]
     ]
     widest = max(width for _, width in counts)
@@ -167,10 +205,16 @@ def _years_row(sheet: Sheet) -> int | None:
 
 def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: Callable[[str], object]) -> Table:
     rows = sheet.rows
-    candidates = _keyed_row(sheet, keys), _years_row(sheet), _first_row(sheet, lambda row: not any(map(is_number, row.cells)))
+    candidates = (
+        _keyed_row(sheet, keys),
+        _years_row(sheet),
+        _first_row(sheet, lambda row: not any(map(is_number, row.cells))),
+    )
     start = next((index for index in candidates if index is not None), None)
     if start is None:
-        raise InputError(f"{sheet.label} has no header row. Put the columns' names above them, with commas, semicolons or tabs between.")
+        raise InputError(
+            f"{sheet.label} has no header row. Put the columns' names above them, with commas, semicolons or tabs between."
+        )
     first = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in rows[start : start + 5])
     end = start + 1
     while end < len(rows) and _continues_header(rows[end], rows[start], first, keys, is_label):
@@ -181,12 +225,16 @@ def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: Cal
     remarks, data = [text(cell) for row in rows[:start] for cell in (" ".join(map(text, row.filled)),)], []
     for row in rows[end:]:
         opening = text(row.filled[0])
-        if not is_label(opening) and (_REMARK.match(opening) and len(row.filled) < max(3, len(headings)) or _is_lone_text(row)):
+        if not is_label(opening) and (
+            _REMARK.match(opening) and len(row.filled) < max(3, len(headings)) or _is_lone_text(row)
+        ):
             remarks.append(" ".join(map(text, row.filled)))
         elif all(row.cells != header.cells for header in rows[start:end]):
             data.append(row)
     if not data:
-        raise InputError(f"{sheet.label} has a header but no rows of data. It may be cut short: save or download it again.")
+        raise InputError(
+            f"{sheet.label} has a header but no rows of data. It may be cut short: save or download it again."
+        )
     if sheet.separator:
         named = max(i for i, parts in enumerate(headings) if parts)
         raise_problems(
@@ -207,12 +255,16 @@ def _is_heading(cell: str | float) -> bool:
 
 def _continues_header(row: Row, header: Row, first: int, keys: set[str], is_label: Callable[[str], object]) -> bool:
     opening = text(row.cells[first])
-    if not all(map(_is_heading, row.filled)) or any(is_label(text(cell)) and text(cell) == opening for cell in row.filled):
+    if not all(map(_is_heading, row.filled)) or any(
+        is_label(text(cell)) and text(cell) == opening for cell in row.filled
+    ):
         return False
     if opening == "" or row.cells[first] == header.cells[first] or spellings(opening) & {*keys, *UNIT_HEADINGS}:
         return True
     # A translation of the header: all words, and none of them a sign for a missing figure.
-    return len(row.filled) > 1 and not any(is_number(cell) or is_missing(cell) or read_month(cell) for cell in row.filled)
+    return len(row.filled) > 1 and not any(
+        is_number(cell) or is_missing(cell) or read_month(cell) for cell in row.filled
+    )
 
 
 def _spans_header(row: Row, below: Row, first: int, keys: set[str]) -> bool:
@@ -221,7 +273,12 @@ def _spans_header(row: Row, below: Row, first: int, keys: set[str]) -> bool:
         return False
     if len(row.filled) == 1 and re.search(r"单位|\bunit", text(row.filled[0]), re.IGNORECASE):
         return False
-    return opening == "" or len(row.filled) >= len(below.filled) > 2 or bool(spellings(opening) & keys) and below.cells[first] == ""
+    return (
+        opening == ""
+        or len(row.filled) >= len(below.filled) > 2
+        or bool(spellings(opening) & keys)
+        and below.cells[first] == ""
+    )
 
 
 def _headings(rows: list[Row]) -> list[tuple[str, ...]]:
@@ -231,7 +288,12 @@ def _headings(rows: list[Row]) -> list[tuple[str, ...]]:
         for i in range(1, len(upper)):
             lower = cells[level + 1 :]
             same_parent = all(above[i] == above[i - 1] for above in cells[:level])
-            if not upper[i] and same_parent and any(row[i] for row in lower) and any(row[i - 1] not in ("", upper[i - 1]) for row in lower):
+            if (
+                not upper[i]
+                and same_parent
+                and any(row[i] for row in lower)
+                and any(row[i - 1] not in ("", upper[i - 1]) for row in lower)
+            ):
                 upper[i] = upper[i - 1]
     return [tuple(dict.fromkeys(part for part in parts if part)) for parts in zip(*cells, strict=True)]
 

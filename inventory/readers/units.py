@@ -40,7 +40,18 @@ _BASES = {
 }
 # Case matters here: mt and MT also mean a metric ton, and mg is a milligram.
 _CASED = {"Mt": Unit("kg", 1e9), "Mg": Unit("kg", 1e3)}
-_WORDS = {"百亿": 1e10, "百万": 1e6, "千万": 1e7, "万": 1e4, "亿": 1e8, "千": 1e3, "tenthousand": 1e4, "thousand": 1e3, "million": 1e6, "billion": 1e9}
+_WORDS = {
+    "百亿": 1e10,
+    "百万": 1e6,
+    "千万": 1e7,
+    "万": 1e4,
+    "亿": 1e8,
+    "千": 1e3,
+    "tenthousand": 1e4,
+    "thousand": 1e3,
+    "million": 1e6,
+    "billion": 1e9,
+}
 _GRAMS = {"fg": 1e-15, "pg": 1e-12, "ng": 1e-9, "ug": 1e-6, "μg": 1e-6, "mg": 1e-3, "g": 1.0}
 _TEQ = re.compile(r"(i|who[- _]?\(?(?:19|20)?(?:98|05|22)\)?)?[- _]?teq", re.IGNORECASE)
 UNIT_HINT = "Use t, kt, Mt, kg, 10^4 t, 万吨, tce, 万吨标准煤, GJ, TJ or PJ."
@@ -51,7 +62,10 @@ def fuel_unit(written: str) -> Unit | None:
     if plain in _CASED:
         return _CASED[plain]
     plain = plain.lower()
-    scaled = [(1.0, plain), *((size, re.sub(f"^{word}(sof)?", "", plain)) for word, size in _WORDS.items() if plain.startswith(word))]
+    scaled = [
+        (1.0, plain),
+        *((size, re.sub(f"^{word}(sof)?", "", plain)) for word, size in _WORDS.items() if plain.startswith(word)),
+    ]
     if power := re.match(r"(?:[×x*]?10(?:\^|\*\*)|1e\+?)(\d\d?)", plain):
         scaled.append((10.0 ** int(power[1]), plain[power.end() :]))
     if zeros := re.match(r"(?:1|')(0{3,})", plain):
@@ -65,16 +79,31 @@ def fuel_unit(written: str) -> Unit | None:
 
 def stated_unit(heading: str) -> str | None:
     """The fuel unit in a heading or title; failing that, the words that stand where a unit would."""
-    labelled = re.findall(r"(?:单位|\bunits?\b) ?[:=]? ?([^()\[\];:]+?)(?= ?(?:$|[()\[\];]|\bunit))", heading, re.IGNORECASE)
-    bracketed = [part for group in re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading) for part in (group, *re.split(r"[,;] ", group))]
+    labelled = re.findall(
+        r"(?:单位|\bunits?\b) ?[:=]? ?([^()\[\];:]+?)(?= ?(?:$|[()\[\];]|\bunit))", heading, re.IGNORECASE
+    )
+    bracketed = [
+        part for group in re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading) for part in (group, *re.split(r"[,;] ", group))
+    ]
     # Without brackets, a unit counts only after a year or a word that cannot be part of it.
     endings = [
         heading[gap.end() :]
         for gap in re.finditer(r"^|[ _/,:]+", heading)
-        if not re.search(rf"(?<!\d)(\d{{1,3}}|\d{{5,}}|1\d00|000|k|m|mio|mln|mn|bn|per|hundred|ten|{'|'.join(_WORDS)})s?( of)?\.?$", heading[: gap.start()], re.IGNORECASE)
+        if not re.search(
+            rf"(?<!\d)(\d{{1,3}}|\d{{5,}}|1\d00|000|k|m|mio|mln|mn|bn|per|hundred|ten|{'|'.join(_WORDS)})s?( of)?\.?$",
+            heading[: gap.start()],
+            re.IGNORECASE,
+        )
     ]
     known = next((words for words in (*labelled, *bracketed, *endings) if fuel_unit(words)), None)
-    return known or next((words for words in (*labelled, *bracketed) if words in labelled or re.search(r"[%元/吨]|\btons?\b|\d ?t\b", words)), None)
+    return known or next(
+        (
+            words
+            for words in (*labelled, *bracketed)
+            if words in labelled or re.search(r"[%元/吨]|\btons?\b|\d ?t\b", words)
+        ),
+        None,
+    )
 
 
 def require_fuel_unit(written: str, place: str) -> Unit:
@@ -97,7 +126,9 @@ def factor_unit(written: str, place: str) -> tuple[Unit, str | None]:
     found = re.fullmatch(r"\s*(\w?g)\s*(?:(?:/|per )(.+)|\s(.+?)\^?-1)\s*", plain)
     per = fuel_unit((found[2] or found[3]).strip()) if found else None
     if not (found and per and found[1] in _GRAMS):
-        raise InputError(f'{place}: "{written}" is not a unit of an emission factor. Use one such as ng/kg, µg/t or ng/GJ.')
+        raise InputError(
+            f'{place}: "{written}" is not a unit of an emission factor. Use one such as ng/kg, µg/t or ng/GJ.'
+        )
     return Unit(per.base, _GRAMS[found[1]] / per.size), tef
 
 

@@ -35,25 +35,36 @@ class Features:
 
     def column(self, name: str | None, setting: str) -> pd.Series:
         columns = list(self.attributes.columns)
-        matches = [column for column in columns if column == name] or [c for c in columns if c.casefold() == (name or "").casefold()]
+        matches = [column for column in columns if column == name] or [
+            c for c in columns if c.casefold() == (name or "").casefold()
+        ]
         if not matches:
             fault = f'has no column "{name}".{suggestion(name, columns)}' if name else f"needs the setting {setting}."
-            raise InputError(f"{self.file} {fault} Set {setting} to one of {listing(columns, 15) or 'its columns, but it has none'}.")
+            raise InputError(
+                f"{self.file} {fault} Set {setting} to one of {listing(columns, 15) or 'its columns, but it has none'}."
+            )
         return self.attributes[matches[0]]
 
     def labels(self, name: str | None, setting: str) -> np.ndarray:
         cells = self.column(name, setting)
-        return np.array(["" if pd.isna(cell) else tidy(text(cell) if isinstance(cell, float) else str(cell)) for cell in cells], object)
+        return np.array(
+            ["" if pd.isna(cell) else tidy(text(cell) if isinstance(cell, float) else str(cell)) for cell in cells],
+            object,
+        )
 
     def dissolved(self, keys: np.ndarray, notes: Notes) -> tuple[list[str], np.ndarray]:
         """One shape for each key, sorted by key."""
         usable = (keys != "") & ~shapely.is_empty(self.shapes)
         if not usable.any():
-            raise InputError(f"{self.file} has no polygon with a value in its key column. Choose another key, or another file.")
+            raise InputError(
+                f"{self.file} has no polygon with a value in its key column. Choose another key, or another file."
+            )
         if (unnamed := np.flatnonzero(keys == "") + 1).size:
             notes.warn(f"{self.file}: feature {listing(unnamed)} has no value in the key column and is left out.")
         groups = pd.Series(self.shapes[usable]).groupby(keys[usable])
-        joined = {key: parts.iloc[0] if len(parts) == 1 else shapely.union_all(parts.to_numpy()) for key, parts in groups}
+        joined = {
+            key: parts.iloc[0] if len(parts) == 1 else shapely.union_all(parts.to_numpy()) for key, parts in groups
+        }
         return list(joined), np.array(list(joined.values()))
 
 
@@ -61,7 +72,9 @@ def read_crs(written: str, place: str) -> str:
     try:
         crs = CRS.from_user_input(int(written) if written.isdigit() else written).to_2d()
     except CRSError:
-        raise InputError(f'{place}: "{written[:80]}" is not a known CRS. Set crs to a code such as "EPSG:4326".') from None
+        raise InputError(
+            f'{place}: "{written[:80]}" is not a known CRS. Set crs to a code such as "EPSG:4326".'
+        ) from None
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(f'{place} has no CRS that places it on the Earth. Set crs, such as crs = "EPSG:4326".')
     return written if written.startswith(("EPSG:", "+proj")) else crs.to_wkt()
@@ -70,7 +83,9 @@ def read_crs(written: str, place: str) -> str:
 def choose_crs(file: str, stated: str | None, setting: str | None, bounds: np.ndarray) -> str:
     """The setting, or else the file's own CRS, if the coordinates fit it."""
     if not (setting or stated):
-        raise InputError(f'{file} has no CRS. Set crs beside its source, such as crs = "EPSG:4326" for longitude and latitude.')
+        raise InputError(
+            f'{file} has no CRS. Set crs beside its source, such as crs = "EPSG:4326" for longitude and latitude.'
+        )
     crs = read_crs(setting or stated or "", file)
     if is_geographic(crs) and (np.abs(bounds[1::2]).max() > 92 or np.abs(bounds[::2]).max() > 362):
         raise InputError(
@@ -84,13 +99,21 @@ def read_features(path: Path, layer: str | None, crs: str | None, encoding: str 
     import pyogrio
 
     if path.suffix.lower() not in VECTOR_SUFFIXES:
-        raise InputError(f"{path.name} is not a boundary file. Give a GeoPackage, GeoJSON, shapefile or zipped shapefile.")
+        raise InputError(
+            f"{path.name} is not a boundary file. Give a GeoPackage, GeoJSON, shapefile or zipped shapefile."
+        )
     try:
         with _unpacked(path, layer, encoding) as (source, chosen), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            legacy = isinstance(source, Path) and source.suffix.lower() == ".shp" and (encoding or not _sidecar(source, ".cpg"))
-            chosen = _polygon_layer(path, pyogrio.list_layers(source), chosen)
-            meta, _, geometry, fields = pyogrio.raw.read(source, layer=chosen, force_2d=True, encoding="ISO-8859-1" if legacy else None)
+            legacy = (
+                isinstance(source, Path)
+                and source.suffix.lower() == ".shp"
+                and (encoding or not _sidecar(source, ".cpg"))
+            )
+            found = _polygon_layer(path, pyogrio.list_layers(source), chosen)
+            meta, _, geometry, fields = pyogrio.raw.read(
+                source, layer=found, force_2d=True, encoding="ISO-8859-1" if legacy else None
+            )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
         kind = apparent_kind(path) if path.suffix.lower() not in (".gpkg", ".zip") else None
         cause = f"it is {kind}" if kind else f"it is damaged, cut short or in another encoding ({str(error)[:150]})"
@@ -111,11 +134,17 @@ def _unpacked(path: Path, layer: str | None, encoding: str | None) -> Iterator[t
     suffix = path.suffix.lower()
     if suffix == ".zip":
         with open_zip(path, limits.UNPACKED_BOUNDARY_BYTES) as archive, tempfile.TemporaryDirectory() as folder:
-            members = {PurePosixPath(name): name for name in archive.namelist() if not PurePosixPath(name).name.startswith("._")}
+            members = {
+                PurePosixPath(name): name
+                for name in archive.namelist()
+                if not PurePosixPath(name).name.startswith("._")
+            }
             found = [member for member in members if member.suffix.lower() == ".shp"]
             chosen = [member for member in found if layer in (None, member.stem)]
             if len(chosen) != 1:
-                raise InputError(f"{path.name} holds {len(found)} shapefiles ({listing(m.stem for m in found)}). Name one with layer, or unpack it.")
+                raise InputError(
+                    f"{path.name} holds {len(found)} shapefiles ({listing(m.stem for m in found)}). Name one with layer, or unpack it."
+                )
             for member, name in members.items():
                 if member.suffix.lower() in SHAPEFILE_PARTS and member.with_suffix("") == chosen[0].with_suffix(""):
                     (Path(folder) / f"{path.stem}{member.suffix.lower()}").write_bytes(archive.read(name))
@@ -125,7 +154,9 @@ def _unpacked(path: Path, layer: str | None, encoding: str | None) -> Iterator[t
         yield decode(path.read_bytes(), path.name, encoding).encode(), layer
     else:
         if lacking := [part for part in (".shx", ".dbf") if suffix == ".shp" and not _sidecar(path, part)]:
-            raise InputError(f"{path.name} lacks its {' and '.join(lacking)} file. Keep all of a shapefile's parts together.")
+            raise InputError(
+                f"{path.name} lacks its {' and '.join(lacking)} file. Keep all of a shapefile's parts together."
+            )
         yield path, layer
 
 
@@ -134,7 +165,9 @@ def _polygon_layer(path: Path, layers: np.ndarray, wanted: str | None) -> str | 
         return 0
     names = [name for name, kind in layers if name == wanted or not wanted and _may_hold_polygons(kind)]
     if len(names) != 1:
-        raise InputError(f'{path.name} has the layers {listing(layers[:, 0])}. Name the one with the polygons: layer = "...".')
+        raise InputError(
+            f'{path.name} has the layers {listing(layers[:, 0])}. Name the one with the polygons: layer = "...".'
+        )
     return names[0]
 
 
@@ -162,7 +195,11 @@ def _recoded(attributes: pd.DataFrame, file: str, encoding: str | None) -> pd.Da
 def _repaired(file: str, shapes: np.ndarray, notes: Notes) -> np.ndarray:
     shapes = np.where(shapely.is_missing(shapes), shapely.Polygon(), shapes)
     areal = polygons_only(shapes)
-    if (stray := np.flatnonzero((shapely.get_num_coordinates(areal) != shapely.get_num_coordinates(shapes)) | shapely.is_empty(areal))).size:
+    if (
+        stray := np.flatnonzero(
+            (shapely.get_num_coordinates(areal) != shapely.get_num_coordinates(shapes)) | shapely.is_empty(areal)
+        )
+    ).size:
         notes.warn(f"{file}: lines, points or empty shapes in feature {listing(stray + 1)} are left out.")
     if (invalid := np.flatnonzero(~shapely.is_valid(areal))).size:
         areal[invalid] = polygons_only(shapely.make_valid(areal[invalid], method="structure", keep_collapsed=False))
@@ -184,7 +221,9 @@ def without_overlaps(file: str, names: list[str], shapes: np.ndarray, notes: Not
             result[yields] = shapely.difference(result[yields], shapes[keeps])
             found.append(f"{names[yields]} covers {100 * share:.2g}% of {names[keeps]}")
     if swallowed := [names[i] for i in np.flatnonzero(shapely.area(result) <= 1e-6 * areas)]:
-        raise InputError(f"{file}: {listing(swallowed)} is wholly overlapped by other regions. Keep one level of regions in the file, each once.")
+        raise InputError(
+            f"{file}: {listing(swallowed)} is wholly overlapped by other regions. Keep one level of regions in the file, each once."
+        )
     if found:
         notes.warn(f"{file}: regions overlap, and the smaller one keeps the shared ground: {listing(found, 5)}.")
     return polygons_only(result)

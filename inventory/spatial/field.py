@@ -26,8 +26,13 @@ class Places:
         if is_geographic(self.crs):
             turn = 360 / abs(self.transform.a)
             across = across - turn * np.round((across - width / 2) / turn)
-        near = (np.abs(across - width / 2) <= width / 2 + self.margin) & (np.abs(down - height / 2) <= height / 2 + self.margin)
-        pixel = np.nan_to_num(down).clip(0, height - 1).astype(np.intp), np.nan_to_num(across).clip(0, width - 1).astype(np.intp)
+        near = (np.abs(across - width / 2) <= width / 2 + self.margin) & (
+            np.abs(down - height / 2) <= height / 2 + self.margin
+        )
+        pixel = (
+            np.nan_to_num(down).clip(0, height - 1).astype(np.intp),
+            np.nan_to_num(across).clip(0, width - 1).astype(np.intp),
+        )
         return self.columns[pixel], self.remote[pixel] | ~near
 
 
@@ -75,7 +80,9 @@ def sample(fields: dict[str, Field], year: int, grid: Grid, window: Window) -> t
     for columns in located.values():
         _, first, which = np.unique(which * (int(columns.max()) + 1) + columns, return_index=True, return_inverse=True)
     values = {
-        name: field.table(year)[:, located[id(field.places)][first] if field.places else np.zeros_like(first)].astype(float)
+        name: field.table(year)[:, located[id(field.places)][first] if field.places else np.zeros_like(first)].astype(
+            float
+        )
         for name, field in fields.items()
     }
     return values, which.reshape(window.shape)

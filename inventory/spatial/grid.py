@@ -49,7 +49,10 @@ class Window(NamedTuple):
 
     def hull(self, other: "Window") -> "Window":
         return Window(
-            min(self.top, other.top), max(self.bottom, other.bottom), min(self.left, other.left), max(self.right, other.right)
+            min(self.top, other.top),
+            max(self.bottom, other.bottom),
+            min(self.left, other.left),
+            max(self.right, other.right),
         )
 
     def padded(self, cells: int) -> "Window":
@@ -57,7 +60,9 @@ class Window(NamedTuple):
 
     def within(self, outer: "Window") -> tuple[slice, slice]:
         """Where this window lies in an array that holds `outer`."""
-        return slice(self.top - outer.top, self.bottom - outer.top), slice(self.left - outer.left, self.right - outer.left)
+        return slice(self.top - outer.top, self.bottom - outer.top), slice(
+            self.left - outer.left, self.right - outer.left
+        )
 
     def coarsened(self, factor: int) -> "Window":
         return Window(self.top // factor, -(-self.bottom // factor), self.left // factor, -(-self.right // factor))
@@ -108,7 +113,12 @@ class Grid:
 
     @property
     def bounds(self) -> Bounds:
-        return self.west, self.north - self.height * self.resolution, self.west + self.width * self.resolution, self.north
+        return (
+            self.west,
+            self.north - self.height * self.resolution,
+            self.west + self.width * self.resolution,
+            self.north,
+        )
 
     @property
     def cell_km2(self) -> float:

@@ -48,12 +48,12 @@ def centred_equal_area(shapes: np.ndarray, crs: str) -> str:
     """A Lambert azimuthal equal-area CRS centred on the shapes, on either side of the date line."""
     corners = shapely.bounds(shapely.get_parts(shapes)).reshape(-1, 2)
     lon, lat = transformer(crs, LONLAT).transform(*corners.T)
-    lon = _unwrapped(lon, math.degrees(np.angle(np.exp(1j * np.radians(lon)).mean())))
+    lon = unwrapped(lon, math.degrees(np.angle(np.exp(1j * np.radians(lon)).mean())))
     middle_lon = (round((lon.min() + lon.max()) / 2) + 180) % 360 - 180
     return f"+proj=laea +lat_0={round((lat.min() + lat.max()) / 2)} +lon_0={middle_lon} +datum=WGS84 +units=m"
 
 
-def _unwrapped(lon: np.ndarray, centre: float) -> np.ndarray:
+def unwrapped(lon: np.ndarray, centre: float) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         return lon - 360 * np.round((lon - centre) / 360)
 
@@ -75,8 +75,12 @@ def pixel_areas_km2(crs: str, transform: Affine, window: Window) -> np.ndarray:
     """True area of each pixel of a raster: one column if it depends on latitude alone."""
     rows, columns = window.centres()
     if is_geographic(crs):
-        lat = transform.f + transform.e * np.clip(window.corners()[0], *sorted((np.array([-90, 90]) - transform.f) / transform.e))
-        east, north = transformer(LONLAT, EQUAL_AREA_WORLD).transform(np.full(lat.shape, transform.a), lat.clip(-90, 90))
+        lat = transform.f + transform.e * np.clip(
+            window.corners()[0], *sorted((np.array([-90, 90]) - transform.f) / transform.e)
+        )
+        east, north = transformer(LONLAT, EQUAL_AREA_WORLD).transform(
+            np.full(lat.shape, transform.a), lat.clip(-90, 90)
+        )
         return np.abs(east[1:] * np.diff(north))[:, None] / 1e6
     step = max(1, int(_LATTICE_M / (abs(transform.a) * metres_per_unit(crs))))
     (node_rows, at_rows), (node_columns, at_columns) = _lattice(rows - 0.5, step), _lattice(columns - 0.5, step)
@@ -104,7 +108,7 @@ def pixel_positions(
     x, y = project(*np.meshgrid(grid.x(columns), grid.y(rows)))
     if is_geographic(crs):
         west, south, east, north = grid.bounds
-        x = _unwrapped(x, project((west + east) / 2, (south + north) / 2)[0])
+        x = unwrapped(x, project((west + east) / 2, (south + north) / 2)[0])
     lost = ~(np.isfinite(x) & np.isfinite(y))
     across = (np.where(lost, np.nan, x) - transform.c) / transform.a
     down = (np.where(lost, np.nan, y) - transform.f) / transform.e

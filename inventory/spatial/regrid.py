@@ -25,8 +25,12 @@ class Counts(Protocol):
 
 def regrid(source: Counts, grid: Grid, window: Window) -> np.ndarray:
     """The amount that lies in each cell of the window."""
-    columns, rows = pixel_positions(grid, *window.corners(), source.crs, source.transform)
-    result = np.zeros(window.shape)
+    return sum_in_cells(source, *pixel_positions(grid, *window.corners(), source.crs, source.transform))
+
+
+def sum_in_cells(source: Counts, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The amount in each cell of a mesh whose corners lie at these pixel positions."""
+    result = np.zeros((columns.shape[0] - 1, columns.shape[1] - 1))
     pixels = finite_window(columns, rows)
     for turn in turns(source.crs, source.transform):
         if pixels and pixels.left + turn < source.shape[1] and pixels.right + turn > 0:
@@ -41,7 +45,10 @@ def amount_under(source: Counts, grid: Grid, window: Window) -> float:
     """The amount in the whole window, without dividing it among the cells."""
     rows, columns = window.corners()
     sides = (rows[:1], columns), (rows, columns[-1:]), (rows[-1:], columns), (rows, columns[:1])
-    lines = [np.column_stack([p.ravel() for p in pixel_positions(grid, *side, source.crs, source.transform)]) for side in sides]
+    lines = [
+        np.column_stack([p.ravel() for p in pixel_positions(grid, *side, source.crs, source.transform)])
+        for side in sides
+    ]
     ring = np.concatenate([lines[0], lines[1], lines[2][::-1], lines[3][::-1]])
     if not np.isfinite(ring).all():
         return float(regrid(source, grid, window).sum())
@@ -51,7 +58,11 @@ def amount_under(source: Counts, grid: Grid, window: Window) -> float:
         pixels = Window.around(*turned.T).overlap(Window(0, source.shape[0], 0, source.shape[1]))
         for part in pixels.blocks(4096) if pixels else ():
             if (values := source.read(part)).any():
-                total += float((covered_shares(np.hstack([turned[:-1], turned[1:]]), part.top, part.left, *part.shape) * values).sum())
+                total += float(
+                    (
+                        covered_shares(np.hstack([turned[:-1], turned[1:]]), part.top, part.left, *part.shape) * values
+                    ).sum()
+                )
     return total
 
 

@@ -1,0 +1,66 @@
+"""The `pcddf` command. Each subcommand imports what it needs when it runs, so that --help answers at once."""
+
+import io
+import signal
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from inventory.cli.console import errors
+from inventory.errors import InputError, RunError
+from inventory.layout import DISTRIBUTION
+
+_COMMANDS = {
+    "Make maps": ("demo", "init", "check", "run"),
+    "Use a finished run": ("compare", "figures", "aggregate", "export"),
+    "Sites and samples": ("site", "teq", "factors", "fit_partitioning", "fit_pm10", "exposure", "water", "sensitivity"),
+}
+_BAD_INPUT, _FAILED = 2, 1
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
+for panel, names in _COMMANDS.items():
+    for name in names:
+        app.command(name.replace("_", "-"), rich_help_panel=panel)(import_module(f"{__name__}.{name}").command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"pcddf {version(DISTRIBUTION)}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Dioxin (PCDD/F) emission, deposition and cancer-risk maps from household fuel use. Start with `pcddf demo`."""
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # an old Windows console cannot show every name
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="pcddf")
+    except InputError as error:
+        for problem in error.problems:
+            errors.print(f"Error: {problem}", style="red")
+        sys.exit(_BAD_INPUT)
+    except RunError as error:
+        errors.print(f"Error: {error}", style="red")
+        sys.exit(_FAILED)
+    except MemoryError:
+        errors.print(
+            "Error: out of memory. Lower compute.block_size or compute.threads. Earlier results are unchanged.",
+            style="red",
+        )
+        sys.exit(_FAILED)

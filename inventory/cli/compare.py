@@ -1,0 +1,24 @@
+from typing import Annotated
+
+from typer import Option
+
+import inventory
+from inventory.cli.console import output, progress_bar, show_table
+from inventory.cli.options import Out, RunFolder
+from inventory.layout import REPORT
+
+
+def command(
+    run_a: RunFolder,
+    run_b: RunFolder,
+    out: Out,
+    years: Annotated[
+        tuple[int, int] | None, Option(help="A year of A and a year of B. Default: each year that both have.")
+    ] = None,
+) -> None:
+    """Show what changed from run A to run B, and what was avoided."""
+    with progress_bar() as progress:
+        avoided = inventory.compare(run_a, run_b, out, years=years, progress=progress)["avoided"]
+    latest = avoided.drop_duplicates("region", keep="last").drop(columns="region").dropna(axis=1, how="all")
+    show_table(latest.round(9))
+    output.print(f"Avoided is A minus B. Results are in {out.absolute()}. Open {REPORT} in a browser.", style="bold")

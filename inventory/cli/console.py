@@ -1,0 +1,64 @@
+"""What the commands print. A user's text is never read as markup."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+
+from inventory.layout import QGIS_PROJECT, REPORT
+
+if TYPE_CHECKING:
+    from inventory import Result
+
+output = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+_MOST_ROWS = 40
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("Reading", total=None)
+
+        def advance(label: str, done: int, total: int) -> None:
+            if not errors.is_terminal and label != bar.tasks[0].description:
+                errors.print(f"{label} ...")
+            bar.update(task, description=label, completed=done, total=total)
+            bar.tasks[0].finished_time = None  # keeps the clock running from step to step
+
+        yield advance
+
+
+def show_lines(heading: str, lines: Iterable[str], style: str | None = None) -> None:
+    for line in lines:
+        output.print(f"{heading}: {line}", style=style)
+
+
+def show_table(table: Any) -> None:
+    output.print(table.to_string(index=False, float_format="{:.4g}".format, na_rep="-", max_rows=_MOST_ROWS))
+
+
+def show_study(study: Any, table: Any, out: Path | None) -> None:
+    show_table(table)
+    show_lines("Assumed", study.assumptions)
+    show_lines("Warning", study.warnings, "yellow")
+    if out:
+        output.print(f"Tables are in {out.absolute()}")
+
+
+def show_run(result: "Result") -> None:
+    from inventory.chemistry.toxicity import tef_label
+
+    show_lines("Warning", result.warnings, "yellow")
+    for row in result.emissions.query("region == 'total' and fuel == 'all'").itertuples():
+        bounds = f" (95% interval {row.lower_g:.4g} to {row.upper_g:.4g})" if row.upper_g == row.upper_g else ""
+        output.print(
+            f"{row.year}: {row.emission_g:.4g} g {tef_label(result.manifest['tef'])}{bounds}{', partly filled' * ('filled' in row.status)}"
+        )
+    show_lines("Note", filter(None, [result.manifest["caveat"]]), "yellow")
+    output.print(f"Results are in {result.path}. Open {REPORT} in a browser, or {QGIS_PROJECT} in QGIS.", style="bold")

@@ -1,0 +1,20 @@
+import inventory
+from inventory.cli import options
+from inventory.cli.console import output, show_study
+
+
+def command(
+    weather: options.Weather,
+    samples: options.Samples = None,
+    out: options.OptionalOut = None,
+    non_detects: options.NonDetects = "zero",
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Refit the line from PM10 to PCDD/F mass on your own samples."""
+    study = inventory.fit_pm10(weather, samples, out, non_detects=non_detects, encoding=encoding, decimal=decimal)
+    show_study(study, study.tables["fit"], out)
+    slope, intercept = (f"{study.tables['fit'][name].item():.6g}" for name in ("slope", "intercept"))
+    output.print(
+        f"Use it with `pcddf site --pm10-line={slope},{intercept}`, or pm10_line = [{slope}, {intercept}] under [air]."
+    )

@@ -1,0 +1,47 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from inventory.errors import InputError
+
+ProjectFile = Annotated[Path, Argument(help="A project file, or the folder that holds project.toml.")]
+RunFolder = Annotated[Path, Argument(help="The folder of a finished run.")]
+Out = Annotated[Path, Option(help="Folder for the results.")]
+OptionalOut = Annotated[Path | None, Option(help="Folder for the results. Without it they are only shown.")]
+Weather = Annotated[
+    Path, Option(help="Table with a row for each period: temperature_c, tsp_ug_m3 or pm10_ug_m3, and so on.")
+]
+Samples = Annotated[Path | None, Option(help="Table of the 17 congeners by sample, in pg/m3 unless it says otherwise.")]
+Tef = Annotated[str, Option(help="TEF scheme: i-tef, who1998, who2005 or who2022.")]
+NonDetects = Annotated[str, Option(help="What a non-detect counts as: zero, half or limit.")]
+Encoding = Annotated[str | None, Option(help="The tables' encoding, if it is not recognised.")]
+Decimal = Annotated[str | None, Option(help="The tables' decimal mark, if it is ambiguous.")]
+Dry = Annotated[str, Option(help="Dry deposition: phase, bulk, or solved (particle velocity from the total one).")]
+Model = Annotated[str | None, Option(help="regression (default), junge-pankow or harner-bidleman.")]
+Slope = Annotated[float | None, Option(help="Of log Kp on log PL, for the regression. Default: Chao's.")]
+Intercept = Annotated[float | None, Option(help="Of log Kp on log PL, for the regression. Default: Chao's.")]
+Surface = Annotated[str | None, Option(help="For Junge-Pankow: clean, rural, urban (default), or a number in m2/m3.")]
+OrganicFraction = Annotated[float | None, Option(help="For Harner-Bidleman: the particles' share of organic matter.")]
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that were set, so that each default stands only in the function that uses it."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def name_or_numbers(text: str | None, count: int, option: str) -> Any:
+    """A name as it stands, or `count` numbers with commas between."""
+    if not text or text[0].isalpha():
+        return text
+    try:
+        numbers = tuple(float(part) for part in text.split(","))
+    except ValueError:
+        numbers = ()
+    if len(numbers) != count:
+        raise InputError(
+            f'{option} is "{text}". Give a name, or {count} number{"s with a comma between" * (count > 1)}.'
+        )
+    return numbers if count > 1 else numbers[0]

@@ -1,0 +1,1 @@
+"""GeoTIFF, NetCDF, Zarr, tables, QGIS files, figures and the report."""

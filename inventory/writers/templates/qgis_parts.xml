@@ -1,0 +1,28 @@
+{% macro pipe(raster) %}
+<pipe>
+  <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="{{ raster.style.breaks[0] }}" classificationMax="{{ raster.style.breaks[-1] }}">
+    <minMaxOrigin><limits>None</limits></minMaxOrigin>
+    <rastershader>
+      <colorrampshader colorRampType="DISCRETE" classificationMode="2" clip="0" minimumValue="{{ raster.style.breaks[0] }}" maximumValue="{{ raster.style.breaks[-1] }}">
+        {% for colour in raster.style.colours %}
+        <item value="{{ 'inf' if loop.last else raster.style.breaks[loop.index0] }}" color="{{ colour }}" alpha="255" label="{{ raster.style.labels[loop.index0] }} {{ raster.units|units }}"/>
+        {% endfor %}
+      </colorrampshader>
+    </rastershader>
+  </rasterrenderer>
+</pipe>
+{% endmacro %}
+
+{% macro fill(name, colour, outline) %}
+<symbol type="fill" name="{{ name }}" alpha="1">
+  <layer class="SimpleFill" enabled="1">
+    <Option type="Map">
+      <Option type="QString" name="color" value="{{ colour or '0,0,0,0' }}"/>
+      <Option type="QString" name="style" value="{{ 'solid' if colour else 'no' }}"/>
+      <Option type="QString" name="outline_color" value="60,60,60,255"/>
+      <Option type="QString" name="outline_style" value="{{ 'solid' if outline else 'no' }}"/>
+      <Option type="QString" name="outline_width" value="0.2"/>
+    </Option>
+  </layer>
+</symbol>
+{% endmacro %}

@@ -1,5 +1,7 @@
 """The `pcddf` command. Each subcommand imports what it needs when it runs, so that --help answers at once."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -49,6 +51,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an old Windows console cannot show every name
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Searching the loaded libraries for garbage, while they load and again on exit, costs a second.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="pcddf")
     except InputError as error:

@@ -1,6 +1,7 @@
 """Monte Carlo draws of emissions. Each input's draws follow from the seed and its name, never from its position."""
 
 import hashlib
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -71,10 +72,19 @@ class Sampler:
 
 @lru_cache(maxsize=128)
 def _multiplier(draws: int, seed: int, variable: Variable) -> np.ndarray:
-    name = hashlib.sha256("\0".join(variable[:4]).encode()).digest()
-    generator = np.random.default_rng([seed, *name[:16]])
-    # Latin hypercube: one draw in each of `draws` equally likely slices.
-    return variable.spread.quantile((generator.permutation(draws) + generator.uniform(1e-9, 1 - 1e-9, draws)) / draws)
+    """A Latin hypercube: one draw in each of `draws` equally likely slices."""
+    common = ("factor", variable.fuel, SHARED, SHARED)
+    slices, generator = _generator(seed, common).permutation(draws), _generator(seed, ("own", *variable[:4]))
+    if variable[:4] != common:
+        # Among draws with a like factor, this input covers its whole range too, which steadies their product's tails.
+        groups = np.array_split(np.argsort(slices), math.isqrt(draws))
+        places = np.concatenate([(generator.permutation(len(g)) + generator.random(len(g))) / len(g) for g in groups])
+        slices[np.concatenate(groups)[np.argsort(places)]] = np.arange(draws)
+    return variable.spread.quantile((slices + generator.uniform(1e-9, 1 - 1e-9, draws)) / draws)
+
+
+def _generator(seed: int, name: tuple[str, ...]) -> np.random.Generator:
+    return np.random.default_rng([seed, *hashlib.sha256("\0".join(name).encode()).digest()[:16]])
 
 
 def by_stream(streams: Iterable[Stream], amounts: Iterable[float]) -> dict[Stream, float]:

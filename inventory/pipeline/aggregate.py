@@ -75,7 +75,10 @@ def aggregate(
     table = pd.concat(
         [
             _table(
-                folder, labels, year, {name: np.sum([block[year][name] for block in by_block], axis=0) for name in by_block[0][year]}
+                folder,
+                labels,
+                year,
+                {name: np.sum([block[year][name] for block in by_block], axis=0) for name in by_block[0][year]},
             )
             for year in folder.manifest["years"]
         ],

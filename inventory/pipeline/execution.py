@@ -9,12 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
-import dask
-from dask.callbacks import Callback
+import dask.threaded
 from dask.system import CPU_COUNT
+from dask.task_spec import DataNode, Task, TaskRef
+from threadpoolctl import threadpool_limits
 
 from inventory.errors import InputError, RunError
 from inventory.resources import INSTALL_HINT
@@ -58,8 +60,8 @@ class Scratch:
         self._path(key).unlink(missing_ok=True)
 
 
-def _apply(function: Callable[[Item], Result], item: Item) -> Result:
-    return function(item)
+def _apply(function: "Boxed", item: "Boxed") -> Any:
+    return function(item.value)
 
 
 @dataclass(frozen=True)
@@ -80,28 +82,31 @@ class Runner:
 
     def map(self, label: str, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """Results in the order of `items`. `function`, with all that it holds, is sent to each worker once."""
-        name = uuid.uuid4().hex
-        shared = dask.delayed(Boxed(function), name=f"shared-{name}", traverse=False)
-        tasks = [dask.delayed(_apply)(shared, item, dask_key_name=(f"block-{name}", i)) for i, item in enumerate(items)]
-        finished = iter(range(len(tasks) + 2))
+        shared = f"shared-{uuid.uuid4().hex}"
+        keys = [(f"block-{shared}", i) for i in range(len(items))]
+        graph: dict[Any, Any] = {
+            key: Task(key, _apply, TaskRef(shared), Boxed(item)) for key, item in zip(keys, items, strict=True)
+        }
+        graph[shared] = DataNode(shared, Boxed(function))
+        finished = count()
 
         def advance(*_: object) -> None:
-            self.progress(label, min(next(finished), len(tasks)), len(tasks))
+            self.progress(label, min(next(finished), len(keys)), len(keys))
 
         advance()
-        if self.client is None:
-            # A pool of our own is joined on failure, so no task outlives the folder that it writes to.
-            with ThreadPoolExecutor(self.threads) as pool:
-                return list(
-                    dask.compute(
-                        *tasks, scheduler="threads", pool=pool, callbacks=[Callback(posttask=advance)._callback]
-                    )
-                )
+        if self.client:
+            return self._on_cluster(graph, keys, advance)
+        # Blocks already fill the cores, so BLAS gets one thread. A pool of our own is joined on failure,
+        # so no task outlives the folder that it writes to.
+        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as pool:
+            return list(dask.threaded.get(graph, keys, pool=pool, callbacks=[(None, None, None, advance, None)]))
+
+    def _on_cluster(self, graph: dict, keys: list, advance: Callable[[], None]) -> list:
         from distributed import KilledWorker, as_completed
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            futures = self.client.compute(tasks)
+            futures = self.client.get(graph, keys, sync=False)
         try:
             for future in as_completed(futures):
                 future.result()
@@ -114,13 +119,13 @@ class Runner:
 
 
 class Boxed:
-    """Hides a function's contents from dask, which would otherwise search and hash them."""
+    """Hides a value from dask, which would otherwise search it for keys and rebuild its tuples."""
 
-    def __init__(self, function: Callable) -> None:
-        self._function = function
+    def __init__(self, value: Any) -> None:
+        self.value = value
 
-    def __call__(self, item: object) -> object:
-        return self._function(item)
+    def __call__(self, item: object) -> Any:
+        return self.value(item)
 
 
 def default_threads() -> int:

@@ -50,7 +50,7 @@ class _EmissionGrams:
 
 
 def _grams(source: _EmissionGrams, cells: Affine, parts: int, window: Window) -> np.ndarray:
-    rows, columns = Window(*(edge * parts for edge in window)).corners()
+    rows, columns = window.refined(parts).corners()
     lon, lat = np.meshgrid(cells.c + cells.a * columns / parts, np.clip(cells.f + cells.e * rows / parts, -90, 90))
     points = np.nan_to_num(
         np.stack(transformer(LONLAT, source.crs).transform(lon, lat), axis=-1), posinf=np.nan, neginf=np.nan, nan=np.nan

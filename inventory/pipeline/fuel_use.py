@@ -1,7 +1,6 @@
 """From activity tables, factors and a scenario to the inventory: a row for each region, year and fuel."""
 
 from dataclasses import dataclass, replace
-
 from typing import Any
 
 import numpy as np

@@ -119,17 +119,16 @@ def _in_memory(model: Model, runner: Runner) -> Result:
 def _write(model: Model, formats: list[str], stage: Stage, runner: Runner) -> dict[str, Any]:
     inputs, project, manifest = model.inputs, model.inputs.project, run_manifest(model, formats)
     written = RunFolder(manifest, stage.path)
-    if "netcdf" in formats:
-        create_netcdf(stage.path(layout.NETCDF), inputs.grid, inputs.years, model.layers, file_tags(manifest))
-    if "zarr" in formats:
-        create_zarr(
-            stage.path(layout.ZARR),
-            inputs.grid,
-            inputs.years,
-            model.layers,
-            file_tags(manifest),
-            project.compute.block_size,
-        )
+    for name, file, create in ("netcdf", layout.NETCDF, create_netcdf), ("zarr", layout.ZARR, create_zarr):
+        if name in formats:
+            create(
+                stage.path(file),
+                inputs.grid,
+                inputs.years,
+                model.layers,
+                file_tags(manifest),
+                project.compute.block_size,
+            )
     pictures: list[Picture] = []
     by_year = []
     for year in model.years:

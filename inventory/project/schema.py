@@ -316,9 +316,7 @@ class Project(Section):
         model = Partitioning(
             chemistry.partitioning, chemistry.slope, chemistry.intercept, chemistry.surface, chemistry.organic_fraction
         )
-        return Removal(
-            model, rates.dry, rates.vd_gas, rates.vd_particle, rates.vd_total, rates.particle_scavenging
-        )
+        return Removal(model, rates.dry, rates.vd_gas, rates.vd_particle, rates.vd_total, rates.particle_scavenging)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

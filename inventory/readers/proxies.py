@@ -89,7 +89,7 @@ class ProxyReader:
             axis=0,
         )
         x, y = np.meshgrid(coarse.x(window.centres()[1]), coarse.y(window.centres()[0]))
-        partly, any_covered = [], False
+        partly, any_covered, names = [], False, self.regions.table.set_index("region")["name"]
         for code, shape in zip(self.codes, self.shapes, strict=True):
             near = coarse.window_around(shape.bounds).overlap(window)
             under = covered[near.within(window)] if near else covered[:0]
@@ -97,11 +97,10 @@ class ProxyReader:
                 under = under[shapely.contains_xy(shape, x[near.within(window)], y[near.within(window)])]
             any_covered |= bool(under.any())
             if under.size and under.mean() < 0.95:
-                partly.append(code)
+                partly.append(f"{1 - under.mean():.0%} of {names[code]}")
         if partly:
-            names = self.regions.table.set_index("region").loc[partly, "name"]
             self.notes.warn(
-                f"{raster.raster.path.name} does not reach all of {listing(names)}. Their emissions go to the part that it covers."
+                f"{raster.raster.path.name} does not reach {listing(partly)} by area. Emissions there go to the part that it covers."
             )
         if any_covered:
             return True

@@ -67,6 +67,9 @@ class Window(NamedTuple):
     def coarsened(self, factor: int) -> "Window":
         return Window(self.top // factor, -(-self.bottom // factor), self.left // factor, -(-self.right // factor))
 
+    def refined(self, factor: int) -> "Window":
+        return Window(*(edge * factor for edge in self))
+
     def blocks(self, size: int, cut_at: "Window | None" = None) -> list["Window"]:
         """Tiles that meet at multiples of `size`, and at the edges of `cut_at`."""
         cuts = cut_at or self

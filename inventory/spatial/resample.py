@@ -32,9 +32,10 @@ def refine(values: np.ndarray, coarse: Window, factor: int, window: Window) -> n
 def coarse_sums(values: np.ndarray, window: Window, factor: int) -> np.ndarray:
     """Sums of a window's values in the cells of `window.coarsened(factor)`."""
     coarse = window.coarsened(factor)
-    rows = np.maximum(np.arange(coarse.top, coarse.bottom) * factor - window.top, 0)
-    columns = np.maximum(np.arange(coarse.left, coarse.right) * factor - window.left, 0)
-    return np.add.reduceat(np.add.reduceat(values, columns, axis=1, dtype=float), rows, axis=0)
+    padded = np.zeros(coarse.refined(factor).shape, values.dtype)
+    padded[window.within(coarse.refined(factor))] = values
+    by_row = padded.reshape(coarse.shape[0], factor, -1).sum(axis=1, dtype=float)
+    return np.einsum("ijk->ij", by_row.reshape(*coarse.shape, factor))
 
 
 def coarse_means(values: np.ndarray, factor: int) -> np.ndarray:

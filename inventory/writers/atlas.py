@@ -16,6 +16,7 @@ from inventory.writers.styles import Style
 
 _OUTLINE_STEPS = 2500  # across the map
 _FAR_SOUTH_M = 150_000
+INSET_HEIGHT = 0.28  # of the map's
 
 
 class Line(NamedTuple):
@@ -57,10 +58,17 @@ class Atlas:
         bounds = np.clip(
             shapely.total_bounds(parts), np.tile(self.grid.bounds[:2], 2), np.tile(self.grid.bounds[2:], 2)
         )
-        mainland = shapely.total_bounds(parts[shapely.area(parts) > shapely.area(parts).max() / 500])
+        large = parts[shapely.area(parts) > shapely.area(parts).max() / 500]
+        mainland = shapely.total_bounds(large)
         if self.islands and mainland[1] - bounds[1] > _FAR_SOUTH_M:
             inset = project_shapes(np.array([shapely.box(*self.islands)]), LONLAT, self.grid.crs)[0].bounds
-            bounds = mainland + [0, 0, 0.08 * (mainland[2] - mainland[0]), 0]
+            # The inset stands in the south-east corner, and must cover no land.
+            tall = 1.2 * INSET_HEIGHT * (mainland[3] - mainland[1])
+            coast = shapely.total_bounds(shapely.clip_by_rect(large, *mainland[:3], mainland[1] + tall))[2]
+            bounds = np.maximum(
+                mainland,
+                [-np.inf, -np.inf, coast + tall * (inset[2] - inset[0]) / (inset[3] - inset[1]) * 0.85, -np.inf],
+            )
         # A long thin country gets some room on its narrow side.
         sides = bounds[2:] - bounds[:2]
         margin = 0.03 * sides.max() + np.maximum(0.6 * sides.max() - sides, 0) / 2

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from inventory.emissions.totals import ALL, TOTAL
 from inventory.layers import BOUNDS_NOTE
 from inventory.spatial.grid import Bounds
-from inventory.writers.atlas import Atlas, years_label
+from inventory.writers.atlas import INSET_HEIGHT, Atlas, years_label
 from inventory.writers.folder import Stage
 from inventory.writers.maps import Picture
 from inventory.writers.plotting import WIDTH_INCHES, figure, legible
@@ -65,7 +65,7 @@ def draw_map(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas, pi
             borderaxespad=0,
         )
         if inset:
-            corner = axes.inset_axes((0.7, 0, 0.3, 0.3), anchor="SE", xticks=[], yticks=[])
+            corner = axes.inset_axes((0.5, 0, 0.5, INSET_HEIGHT), anchor="SE", xticks=[], yticks=[])
             _paint(corner, atlas, picture, inset)
 
 

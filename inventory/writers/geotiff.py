@@ -10,17 +10,18 @@ from pyproj import CRS
 from rasterio._err import CPLE_BaseError
 
 from inventory.spatial.grid import Window
-from inventory.writers.maps import STORED, StoredMap
+from inventory.writers.maps import STORED, TILE, StoredBlock, StoredMap
 
 _OPTIONS = {
     "COMPRESS": "DEFLATE",
     "LEVEL": 1,
     "PREDICTOR": "YES",
-    "OVERVIEW_RESAMPLING": "AVERAGE",  # cubic, the default, goes negative beside a spike
+    "OVERVIEW_RESAMPLING": "AVERAGE",
+    "BLOCKSIZE": TILE,
     "SPARSE_OK": "TRUE",
     "BIGTIFF": "IF_SAFER",
 }
-GDAL_CACHE_BYTES = 256_000_000
+_CACHE_BYTES = 256_000_000
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
@@ -39,55 +40,72 @@ def _metadata(parent: Element, items: dict) -> None:
         _add(metadata, "MDI", value, key=key)
 
 
-def _describe_block(path: Path, block: Window, bands: int) -> str:
-    dataset = _dataset(block)
-    for band in range(bands):
-        raw = _add(dataset, "VRTRasterBand", dataType="Float32", band=band + 1, subClass="VRTRawRasterBand")
-        _add(raw, "SourceFilename", path.name, relativeToVRT=1)
-        _add(raw, "ImageOffset", band * block.size * STORED.itemsize)
-        _add(raw, "ByteOrder", "LSB")
-    ElementTree(dataset).write(path.with_suffix(".vrt"), encoding="utf-8")
-    return path.with_suffix(".vrt").name
-
-
-def _mosaic(stored: StoredMap, tags: dict[str, str], folder: Path) -> Path:
-    layer, dataset = stored.layer, _dataset(stored.grid.window)
-    _add(dataset, "SRS", CRS(stored.grid.crs).to_wkt())
-    _add(dataset, "GeoTransform", ", ".join(map(repr, stored.grid.transform.to_gdal())))
-    _metadata(dataset, tags | {"long_name": layer.title, "units": layer.units, "year": stored.label})
-    sources = {window: _describe_block(block.path, window, len(layer.bands)) for window, block in stored.blocks.items()}
-    for number, (name, statistics) in enumerate(zip(layer.bands, stored.statistics, strict=True), 1):
-        band = _add(dataset, "VRTRasterBand", dataType="Float32", band=number)
-        _add(band, "Description", name)
-        _add(band, "UnitType", layer.units)
-        _add(band, "NoDataValue", "nan")
-        _metadata(band, {f"STATISTICS_{key}": float(value) for key, value in statistics.items()})
-        for window, file in sources.items():
-            height, width = window.shape
-            source = _add(band, "SimpleSource")
-            _add(source, "SourceFilename", file, relativeToVRT=1)
-            _add(source, "SourceBand", number)
-            _add(
-                source,
-                "SourceProperties",
-                RasterXSize=width,
-                RasterYSize=height,
-                DataType="Float32",
-                BlockXSize=width,
-                BlockYSize=1,
-            )
-            _add(source, "SrcRect", xOff=0, yOff=0, xSize=width, ySize=height)
-            _add(source, "DstRect", xOff=window.left, yOff=window.top, xSize=width, ySize=height)
+def _save(dataset: Element, folder: Path) -> Path:
     path = folder / f"{uuid.uuid4().hex}.vrt"
     ElementTree(dataset).write(path, encoding="utf-8")
     return path
 
 
+def _refer(parent: Element, tag: str, file: Path, band: int) -> Element:
+    reference = _add(parent, tag)
+    _add(reference, "SourceFilename", file.name, relativeToVRT=1)
+    _add(reference, "SourceBand", band)
+    return reference
+
+
+def _describe_block(block: StoredBlock, window: Window, bands: int, factor: int) -> Path:
+    """A block's raw cells, or one of its overviews."""
+    before = bands * sum(window.coarsened(finer).size for finer in (1, *block.overviews) if finer < factor)
+    dataset = _dataset(window.coarsened(factor))
+    for band in range(bands):
+        raw = _add(dataset, "VRTRasterBand", dataType="Float32", band=band + 1, subClass="VRTRawRasterBand")
+        _add(raw, "SourceFilename", block.path.name, relativeToVRT=1)
+        _add(raw, "ImageOffset", (before + band * window.coarsened(factor).size) * STORED.itemsize)
+        _add(raw, "ByteOrder", "LSB")
+    return _save(dataset, block.path.parent)
+
+
+def _mosaic(stored: StoredMap, factor: int) -> Element:
+    dataset, bands = _dataset(stored.grid.window.coarsened(factor)), len(stored.layer.bands)
+    files = {
+        window.coarsened(factor): _describe_block(block, window, bands, factor)
+        for window, block in stored.blocks.items()
+    }
+    for number in range(1, bands + 1):
+        band = _add(dataset, "VRTRasterBand", dataType="Float32", band=number)
+        _add(band, "NoDataValue", "nan")
+        for window, file in files.items():
+            height, width = window.shape
+            source = _refer(band, "SimpleSource", file, number)
+            _add(source, "SourceProperties", RasterXSize=width, RasterYSize=height, DataType="Float32")
+            _add(source, "SrcRect", xOff=0, yOff=0, xSize=width, ySize=height)
+            _add(source, "DstRect", xOff=window.left, yOff=window.top, xSize=width, ySize=height)
+    return dataset
+
+
+def _described(stored: StoredMap, tags: dict[str, str]) -> Path:
+    """The whole map with its metadata. GDAL makes the overviews itself, more slowly, unless every block has them."""
+    layer, dataset, folder = stored.layer, _mosaic(stored, 1), next(iter(stored.blocks.values())).path.parent
+    overviews = [
+        _save(_mosaic(stored, factor), folder) for factor in min(block.overviews for block in stored.blocks.values())
+    ]
+    for number, (band, name, statistics) in enumerate(zip(dataset, layer.bands, stored.statistics, strict=True), 1):
+        _add(band, "Description", name)
+        _add(band, "UnitType", layer.units)
+        _metadata(band, {f"STATISTICS_{key}": float(value) for key, value in statistics.items()})
+        for overview in overviews:
+            _refer(band, "Overview", overview, number)
+    _add(dataset, "SRS", CRS(stored.grid.crs).to_wkt())
+    _add(dataset, "GeoTransform", ", ".join(map(repr, stored.grid.transform.to_gdal())))
+    _metadata(dataset, tags | {"long_name": layer.title, "units": layer.units, "year": stored.label})
+    return _save(dataset, folder)
+
+
 def write_geotiff(stored: StoredMap, path: Path, tags: dict[str, str], threads: int) -> None:
-    mosaic = _mosaic(stored, tags, next(iter(stored.blocks.values())).path.parent)
+    mosaic = _described(stored, tags)
     try:
         with rasterio.Env(
-            GDAL_CACHEMAX=GDAL_CACHE_BYTES, GDAL_PAM_ENABLED="NO", COG_TMP_COMPRESSION="NONE", VRT_NUM_THREADS=1
+            GDAL_CACHEMAX=_CACHE_BYTES, GDAL_PAM_ENABLED="NO", COG_TMP_COMPRESSION="NONE", VRT_NUM_THREADS=1
         ):
             rasterio.shutil.copy(mosaic, path, driver="COG", NUM_THREADS=threads, **_OPTIONS)
             _check_complete(stored, path)

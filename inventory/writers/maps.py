@@ -1,6 +1,8 @@
 """A map waiting in raw blocks on disk, with the statistics and the preview that its writers need."""
 
+import math
 import uuid
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +14,7 @@ from inventory.spatial.grid import Grid, Window
 from inventory.spatial.resample import coarse_sums
 
 _PREVIEW_PIXELS = 1400
+TILE = 512
 STORED = np.dtype("<f4")
 
 
@@ -33,9 +36,34 @@ def join_preview(pieces: dict[Window, np.ndarray], grid: Grid) -> np.ndarray:
     return (totals[0] / np.where(totals[1], totals[1], np.nan)).astype(np.float32)
 
 
+def overview_factors(grid: Grid, block: Window) -> list[int]:
+    """2, 4, 8, ... until the grid fits a tile; none if the block's edges would split their pixels."""
+    factors = [2**level for level in range(1, math.ceil(math.log2(max(grid.height, grid.width) / TILE)) + 1)]
+    inner_edges = [edge for edge, outer in zip(block, grid.window, strict=True) if edge != outer]
+    return [] if any(edge % factor for edge in inner_edges for factor in factors) else factors
+
+
+def _overviews(bands: np.ndarray, count: int) -> Iterator[np.ndarray]:
+    """Means of the known cells, which unlike a cubic filter never go negative beside a spike."""
+    known = ~np.isnan(bands)
+    sums, counts = np.where(known, bands, 0), known.astype(STORED)
+    for _ in range(count):
+        sums, counts = _halved(sums), _halved(counts)
+        yield sums / np.where(counts, counts, np.nan)
+
+
+def _halved(values: np.ndarray) -> np.ndarray:
+    rows = values[:, ::2].copy()
+    rows[:, : values.shape[1] // 2] += values[:, 1::2]
+    result = rows[:, :, ::2].copy()
+    result[:, :, : values.shape[2] // 2] += rows[:, :, 1::2]
+    return result
+
+
 @dataclass(frozen=True)
 class StoredBlock:
     path: Path
+    overviews: list[int]  # the factors of those that follow the bands in the file
     statistics: np.ndarray  # by band: count, sum, sum of squares, minimum, maximum
     preview: np.ndarray
 
@@ -43,7 +71,10 @@ class StoredBlock:
 def store_block(folder: Path, bands: np.ndarray, block: Window, grid: Grid) -> StoredBlock:
     """`bands` is bands by rows by columns. Each call has a file of its own, so a task that runs twice does no harm."""
     path = folder / f"{uuid.uuid4().hex}.raw"
-    path.write_bytes(bands.data)
+    levels = overview_factors(grid, block)
+    with path.open("wb") as file:
+        for level in bands, *_overviews(bands, len(levels)):
+            file.write(level.data)
     statistics = []
     for band in bands:
         known = band[~np.isnan(band)].astype(float)
@@ -56,7 +87,7 @@ def store_block(folder: Path, bands: np.ndarray, block: Window, grid: Grid) -> S
                 known.max(initial=-np.inf),
             ]
         )
-    return StoredBlock(path, np.array(statistics), preview_piece(bands[0], block, grid))
+    return StoredBlock(path, levels, np.array(statistics), preview_piece(bands[0], block, grid))
 
 
 @dataclass(frozen=True)
@@ -76,7 +107,9 @@ class StoredMap:
     blocks: dict[Window, StoredBlock]
 
     def read(self, block: Window) -> np.ndarray:
-        return np.fromfile(self.blocks[block].path, STORED).reshape(-1, *block.shape)
+        return np.fromfile(self.blocks[block].path, STORED, len(self.layer.bands) * block.size).reshape(
+            -1, *block.shape
+        )
 
     @cached_property
     def statistics(self) -> list[dict[str, float]]:

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from inventory.spatial.grid import Bounds
-from inventory.writers.atlas import Atlas, years_label
+from inventory.writers.atlas import INSET_HEIGHT, Atlas, years_label
 from inventory.writers.maps import Picture
 from inventory.writers.styles import NO_DATA, Style
 
@@ -48,6 +48,7 @@ def map_parts(atlas: Atlas) -> dict[str, Any]:
     return {
         "frame": box(atlas.frames[0]),
         "inset": inset and box(inset),
+        "inset_height": INSET_HEIGHT,
         "image": box(atlas.picture_bounds),
         "outlines": path(atlas.outlines),
         "graticule": path([line.points for line in atlas.graticule]),

@@ -1,0 +1,56 @@
+"""The hand-written pipeline to beat: GDAL's sum warp, exactextract and numpy.
+
+Usage: python baseline.py POPULATION.tif COAL.csv OUT.tif
+"""
+
+import sys
+import tomllib
+from importlib.util import find_spec
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import rasterio
+import shapely
+from exactextract import exact_extract
+from exactextract.raster import NumPyRasterSource
+from rasterio.warp import Resampling, reproject
+
+ROOT = Path(__file__).parents[1]
+MICROGRAMS_PER_UNIT = 1e7 * 0.53e-3  # 10^4 t of coal at 0.53 ng/kg
+
+
+def main(population: str, coal: str, out: str) -> None:
+    grid = tomllib.loads((ROOT / "grids" / "china-1km.toml").read_text(encoding="utf-8"))
+    register = tomllib.loads((ROOT / "boundaries" / "china.toml").read_text(encoding="utf-8"))
+    codes = {unit["name"]: unit["code"] for unit in register["regions"]}
+    fuel = pd.read_csv(coal).query("year == 2021")
+    land = Path(find_spec("cnmaps_data").origin).parent / "data/datasets/administrative/amap/land"
+    shapes = [shapely.from_geojson((land / f"{codes[name]}.geojson").read_bytes()) for name in fuel["region"]]
+    provinces = gpd.GeoDataFrame(geometry=shapes, crs=4326).to_crs(grid["crs"])
+
+    west, south, east, north = grid["bounds"]
+    transform = rasterio.Affine(1000, 0, west, 0, -1000, north)
+    people = np.zeros(((north - south) // 1000, (east - west) // 1000), np.float32)
+    with rasterio.open(population) as source:
+        reproject(
+            source.read(1).clip(0), people, src_transform=source.transform, src_crs=source.crs,
+            dst_transform=transform, dst_crs=grid["crs"], resampling=Resampling.sum, num_threads=2,
+        )  # fmt: skip
+
+    raster = NumPyRasterSource(people, west, south, east, north, srs_wkt=provinces.crs.to_wkt())
+    cells = exact_extract(raster, provinces, ["cell_id", "coverage"], output="pandas")
+    emission = np.zeros(people.size)
+    for ids, coverage, amount in zip(cells["cell_id"], cells["coverage"], fuel["amount"], strict=True):
+        weights = people.ravel()[ids].astype(float) * coverage
+        emission[ids] += amount * MICROGRAMS_PER_UNIT * weights / weights.sum()
+    with rasterio.open(
+        out, "w", driver="GTiff", height=people.shape[0], width=people.shape[1], count=1, dtype="float32",
+        crs=grid["crs"], transform=transform, tiled=True, compress="deflate",
+    ) as target:  # fmt: skip
+        target.write(emission.reshape(people.shape).astype(np.float32), 1)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

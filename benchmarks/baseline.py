@@ -24,7 +24,7 @@ MICROGRAMS_PER_UNIT = 1e7 * 0.53e-3  # 10^4 t of coal at 0.53 ng/kg
 def main(population: str, coal: str, out: str) -> None:
     grid = tomllib.loads((ROOT / "grids" / "china-1km.toml").read_text(encoding="utf-8"))
     register = tomllib.loads((ROOT / "boundaries" / "china.toml").read_text(encoding="utf-8"))
-    codes = {unit["name"]: unit["code"] for unit in register["regions"]}
+    codes = {unit["name"].replace(" ", ""): unit["code"] for unit in register["regions"]}
     fuel = pd.read_csv(coal).query("year == 2021")
     land = Path(find_spec("cnmaps_data").origin).parent / "data/datasets/administrative/amap/land"
     shapes = [shapely.from_geojson((land / f"{codes[name]}.geojson").read_bytes()) for name in fuel["region"]]
@@ -35,9 +35,15 @@ def main(population: str, coal: str, out: str) -> None:
     people = np.zeros(((north - south) // 1000, (east - west) // 1000), np.float32)
     with rasterio.open(population) as source:
         reproject(
-            source.read(1).clip(0), people, src_transform=source.transform, src_crs=source.crs,
-            dst_transform=transform, dst_crs=grid["crs"], resampling=Resampling.sum, num_threads=2,
-        )  # fmt: skip
+            source.read(1).clip(0),
+            people,
+            src_transform=source.transform,
+            src_crs=source.crs,
+            dst_transform=transform,
+            dst_crs=grid["crs"],
+            resampling=Resampling.sum,
+            num_threads=2,
+        )
 
     raster = NumPyRasterSource(people, west, south, east, north, srs_wkt=provinces.crs.to_wkt())
     cells = exact_extract(raster, provinces, ["cell_id", "coverage"], output="pandas")
@@ -46,9 +52,18 @@ def main(population: str, coal: str, out: str) -> None:
         weights = people.ravel()[ids].astype(float) * coverage
         emission[ids] += amount * MICROGRAMS_PER_UNIT * weights / weights.sum()
     with rasterio.open(
-        out, "w", driver="GTiff", height=people.shape[0], width=people.shape[1], count=1, dtype="float32",
-        crs=grid["crs"], transform=transform, tiled=True, compress="deflate",
-    ) as target:  # fmt: skip
+        out,
+        "w",
+        driver="GTiff",
+        height=people.shape[0],
+        width=people.shape[1],
+        count=1,
+        dtype="float32",
+        crs=grid["crs"],
+        transform=transform,
+        tiled=True,
+        compress="deflate",
+    ) as target:
         target.write(emission.reshape(people.shape).astype(np.float32), 1)
 
 

@@ -91,11 +91,13 @@ def compare_cells(work: Path, ours: Path) -> None:
                 part = values[top : top + 30, left : left + 30]
                 error = np.abs(part / part.sum() * exact.sum() / exact - 1)
                 print(
-                    f"{name} against exact intersections, 900 cells in {province}: mean {error.mean():.3%}, most {error.max():.3%}"
+                    f"{name} against exact intersections, 900 cells in {province}: "
+                    f"mean {error.mean():.3%}, most {error.max():.3%}"
                 )
     moved = np.abs(maps["pcddf"] - maps["baseline"]).sum() / 2 / maps["pcddf"].sum()
     print(
-        f"pcddf against the baseline: {moved:.1%} of the mass is in other cells; totals differ by {maps['pcddf'].sum() / maps['baseline'].sum() - 1:.0e}"
+        f"pcddf against the baseline: {moved:.1%} of the mass is in other cells; totals differ by "
+        f"{maps['pcddf'].sum() / maps['baseline'].sum() - 1:.0e}"
     )
 
 

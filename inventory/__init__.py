@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from inventory.pipeline.example import init
     from inventory.pipeline.export import export
     from inventory.pipeline.figures import figures
-    from inventory.pipeline.result import Result, open_run
+    from inventory.pipeline.result import Result, Study, open_run
     from inventory.pipeline.run import run
     from inventory.pipeline.sizing import check
     from inventory.pipeline.studies import factors, fit_partitioning, fit_pm10, site, teq_samples
@@ -24,6 +24,7 @@ __all__ = [
     "InputError",
     "Result",
     "RunError",
+    "Study",
     "aggregate",
     "check",
     "compare",
@@ -40,7 +41,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `pcddf --help` answers at once.
-_MODULES = {"Result": "result", "open_run": "result", "check": "sizing", "init": "example"}
+_MODULES = {"Result": "result", "Study": "result", "open_run": "result", "check": "sizing", "init": "example"}
 _MODULES |= dict.fromkeys(("factors", "fit_partitioning", "fit_pm10", "site", "teq_samples"), "studies")
 
 

@@ -49,7 +49,7 @@ def lin_water_concentration(
 
 @dataclass(frozen=True)
 class Rates:
-    """Arrays of congeners by places. A depth is the metres of air emptied in the period: flux = concentration x depth."""
+    """Congeners by places. Each `_m` is the depth of air emptied in the period: flux = concentration x depth."""
 
     particle_fraction: np.ndarray
     vd_particle_cm_s: Values

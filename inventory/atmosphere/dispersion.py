@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft, ndimage, sparse
 
 from inventory.atmosphere.plume import Plume
 from inventory.atmosphere.quantities import Quantity
@@ -17,7 +17,7 @@ from inventory.spatial.resample import refine
 
 DRY, WET = Quantity("dry"), Quantity("wet")
 _COARSE_M = (4000, 16_000)  # a 300th of the domain, within these limits
-_HANDOVER = (1.5, 4.0)  # coarse cells over which the near field gives way to the far field
+_HANDOVER = (1.5, 6.5)  # coarse cells over which the near field gives way to the far field
 _NEAR_ERROR = 0.004  # root-mean-square error allowed when near rings are merged into a few kernels
 _MOST_DEPOSITED = 0.995
 _FFT_NOISE = 1e-12
@@ -147,7 +147,9 @@ class Dispersion:
         )
         near = {quantity: (values @ (mixes * (1 - far_share)).T).T[:, which] for quantity, values in rings.items()}
         self.near = NearField(convolver, near, domain.coarsened(factor), factor)
-        self._near_deposited = np.tensordot(kernels.sum(axis=(1, 2)), near[DRY] + near[WET], axes=1)
+        self._near_deposited = _near_shares(
+            ring_kernels(plume, mixing_height_m, coarse_m, mixes), near[DRY] + near[WET]
+        )
         self._beyond, self._which = beyond[which], which
         used = np.flatnonzero(far_share)
         self._far = {quantity: (values[:, used] * far_share[used]).T.copy() for quantity, values in rings.items()}
@@ -161,6 +163,8 @@ class Dispersion:
         """`emission` is µg/km2 a year on the coarse grid. Beyond that grid, the weather at its edge holds."""
         far = {quantity: np.zeros(emission.shape) for quantity in self._far}
         deposited = float((emission * self._near_deposited).sum())
+        # A source may lie anywhere in its coarse cell, so its share could be as high as a neighbour's.
+        doubt = float((emission * ndimage.maximum_filter(self._near_deposited, 3)).sum()) - deposited
         if self._far_convolver:
             radius = self._far_convolver.radius
             which = np.pad(self._which, radius, mode="edge")
@@ -169,9 +173,20 @@ class Dispersion:
                 deposited += float(((self._far[DRY][ring] + self._far[WET][ring])[which] * mean).sum())
                 for quantity, coefficients in self._far.items():
                     far[quantity] += coefficients[ring][self._which] * mean[radius:-radius, radius:-radius]
-        scale = min(1.0, _MOST_DEPOSITED * emission.sum() / deposited) if deposited > 0 else 1.0
+        scale = min(1.0, _MOST_DEPOSITED * emission.sum() / (deposited + doubt)) if deposited > 0 else 1.0
         scaled = {quantity: values * scale for quantity, values in far.items()}
         return Fate(scaled, deposited * scale, float((emission * self._beyond).sum()), scale)
+
+
+def _near_shares(kernels: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """The share of a coarse cell's emission that the near field deposits, under the weather of the cells around it."""
+    return np.sum(
+        [
+            ndimage.correlate(values, kernel, mode="nearest")
+            for values, kernel in zip(coefficients, kernels, strict=True)
+        ],
+        axis=0,
+    )
 
 
 def _principal_mixes(samples: list[np.ndarray]) -> np.ndarray:

@@ -84,7 +84,7 @@ class RingModel:
         teq_shares: np.ndarray,
         quantities: list[Quantity],
     ) -> tuple[dict[Quantity, np.ndarray], np.ndarray]:
-        """Places by rings for each quantity, per µg/km2 a year emitted in the ring, and the share that outruns the reach."""
+        """Places by rings for each quantity, per µg/km2 a year from the ring; and the share beyond the reach."""
         places = air["temperature"].shape[1]
         totals = {quantity: np.zeros((places, len(self.plume.rings))) for quantity in quantities}
         beyond = np.zeros(places)

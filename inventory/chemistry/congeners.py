@@ -9,7 +9,8 @@ import pandas as pd
 SCHEMES = {"i-tef": "I-TEQ", "who1998": "WHO1998-TEQ", "who2005": "WHO2005-TEQ", "who2022": "WHO2022-TEQ"}
 MASS = "mass"  # in place of a scheme: the plain mass of the 17 congeners
 
-# Retention indices and gas scavenging ratios are from Lin et al. (2010). The WHO 2022 column rests on one secondary copy.
+# Retention indices and gas scavenging ratios are from Lin et al. (2010). The WHO 2022 column rests on one secondary
+# copy.
 _ROWS = [
     ("2,3,7,8-TeCDD", "1746-01-6", 2386, 741, 1.0, 1.0, 1.0, 1.0),
     ("1,2,3,7,8-PeCDD", "40321-76-4", 2587, 9350, 0.5, 1.0, 1.0, 0.4),
@@ -81,6 +82,6 @@ _BY_CAS = {cas: name for name, cas in CONGENERS["cas"].items()}
 
 
 def find_congener(text: str) -> str | None:
-    """The standard name for a spelling such as 2378-TCDD, 2,3,7,8-T4CDD or a CAS number; None if it is none of the 17."""
+    """The standard name for a spelling such as 2378-TCDD, T4CDD or a CAS number; None if it is none of the 17."""
     plain = re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", text).lower())
     return _BY_CAS.get(text.strip()) or next((name for name, form in _PATTERNS.items() if form.fullmatch(plain)), None)

@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import inventory
-from inventory.cli.console import output, progress_bar, show_table
+from inventory.cli.console import progress_bar, show_study
 from inventory.cli.options import Out, RunFolder
 
 
@@ -18,6 +18,6 @@ def command(
 ) -> None:
     """Sum and average a finished run over your own areas, conserving mass."""
     with progress_bar() as progress:
-        table = inventory.aggregate(run, areas, out, key=key, level=level, layer=layer, crs=crs, progress=progress)
-    show_table(table.filter(["name", "year", "people", "emission_g", "deposition_g", "lifetime_cases"]))
-    output.print(f"Results are in {out.absolute()}")
+        study = inventory.aggregate(run, areas, out, key=key, level=level, layer=layer, crs=crs, progress=progress)
+    shown = ["name", "year", "people", "emission_g", "deposition_g", "lifetime_cases"]
+    show_study(study, study.tables["areas"].filter(shown), out)

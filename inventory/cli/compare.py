@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 import inventory
-from inventory.cli.console import output, progress_bar, show_table
+from inventory.cli.console import output, progress_bar, show_study
 from inventory.cli.options import Out, RunFolder
 from inventory.layout import REPORT
 
@@ -18,7 +18,9 @@ def command(
 ) -> None:
     """Show what changed from run A to run B, and what was avoided."""
     with progress_bar() as progress:
-        avoided = inventory.compare(run_a, run_b, out, years=years, progress=progress)["avoided"]
-    latest = avoided.drop_duplicates("region", keep="last").drop(columns="region").dropna(axis=1, how="all")
-    show_table(latest.round(9))
+        study = inventory.compare(run_a, run_b, out, years=years, progress=progress)
+    latest = (
+        study.tables["avoided"].drop_duplicates("region", keep="last").drop(columns="region").dropna(axis=1, how="all")
+    )
+    show_study(study, latest.round(9), None)
     output.print(f"Avoided is A minus B. Results are in {out.absolute()}. Open {REPORT} in a browser.", style="bold")

@@ -10,7 +10,7 @@ from rich.console import Console
 from inventory.layout import QGIS_PROJECT, REPORT
 
 if TYPE_CHECKING:
-    from inventory import Result
+    from inventory import Result, Study
 
 output = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
@@ -43,7 +43,7 @@ def show_table(table: Any) -> None:
     output.print(table.to_string(index=False, float_format="{:.4g}".format, na_rep="-", max_rows=_MOST_ROWS))
 
 
-def show_study(study: Any, table: Any, out: Path | None) -> None:
+def show_study(study: "Study", table: Any, out: Path | None) -> None:
     show_table(table)
     show_lines("Assumed", study.assumptions)
     show_lines("Warning", study.warnings, "yellow")
@@ -58,7 +58,8 @@ def show_run(result: "Result") -> None:
     for row in result.emissions.query("region == 'total' and fuel == 'all'").itertuples():
         bounds = f" (95% interval {row.lower_g:.4g} to {row.upper_g:.4g})" if row.upper_g == row.upper_g else ""
         output.print(
-            f"{row.year}: {row.emission_g:.4g} g {tef_label(result.manifest['tef'])}{bounds}{', partly filled' * ('filled' in row.status)}"
+            f"{row.year}: {row.emission_g:.4g} g "
+            f"{tef_label(result.manifest['tef'])}{bounds}{', partly filled' * ('filled' in row.status)}"
         )
     show_lines("Note", filter(None, [result.manifest["caveat"]]), "yellow")
     output.print(f"Results are in {result.path}. Open {REPORT} in a browser, or {QGIS_PROJECT} in QGIS.", style="bold")

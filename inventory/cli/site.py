@@ -52,10 +52,20 @@ def command(
         particle_scavenging=particle_scavenging,
     )
     study = inventory.site(
-        weather, samples, out, tef=tef, removal=inventory.atmosphere.Removal(inventory.chemistry.Partitioning(**model), dry, **rates),
-        non_detects=non_detects, pm10_line=name_or_numbers(pm10_line, 2, "--pm10-line"), profile=profile, pm25_share=pm25_share,
-        days=days, only=only, encoding=encoding, decimal=decimal,
-    )  # fmt: skip
+        weather,
+        samples,
+        out,
+        tef=tef,
+        removal=inventory.atmosphere.Removal(inventory.chemistry.Partitioning(**model), dry, **rates),
+        non_detects=non_detects,
+        pm10_line=name_or_numbers(pm10_line, 2, "--pm10-line"),
+        profile=profile,
+        pm25_share=pm25_share,
+        days=days,
+        only=only,
+        encoding=encoding,
+        decimal=decimal,
+    )
     shown = [
         "site",
         "period",

@@ -15,5 +15,6 @@ def command(
     """What deposition adds to a treatment plant's water."""
     for when, share in ("before", 0), ("after", removal):
         output.print(
-            f"Added {when} removal: {inventory.atmosphere.lin_water_concentration(flux, surface, throughput, share):.3g} pg TEQ/L"
+            f"Added {when} removal: "
+            f"{inventory.atmosphere.lin_water_concentration(flux, surface, throughput, share):.3g} pg TEQ/L"
         )

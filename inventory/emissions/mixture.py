@@ -9,9 +9,8 @@ import numpy as np
 from inventory.emissions.draws import Sampler, Stream
 from inventory.emissions.spread import PERCENTILES
 
-_DIVISIONS = {1: 1, 2: 512, 3: 48, 4: 20, 5: 12}  # by number of streams
-_FEWEST_DIVISIONS = 8
-_REGIONAL_DIVISIONS = 24
+_DIVISIONS = {1: 1, 2: 256, 3: 64}  # by number of streams
+_FEWEST_DIVISIONS = 32
 _NEIGHBOURS = 0.005  # share of the draws, on each side of a percentile, that gives its slope
 
 
@@ -20,9 +19,7 @@ class Mixture:
 
     def __init__(self, sampler: Sampler, streams: tuple[Stream, ...], coarse: bool = False) -> None:
         self._sampler, self._streams = sampler, streams
-        self._divisions = _DIVISIONS.get(len(streams), _FEWEST_DIVISIONS)
-        if coarse:
-            self._divisions = min(self._divisions, _REGIONAL_DIVISIONS)
+        self._divisions = _FEWEST_DIVISIONS if coarse else _DIVISIONS.get(len(streams), _FEWEST_DIVISIONS)
         self._slopes: dict[tuple[int, ...], np.ndarray] = {}
 
     def bounds(self, parts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
@@ -46,9 +43,10 @@ class Mixture:
             shares = np.diff([0, *node, self._divisions]) / self._divisions
             draws = np.array([self._sampler.relative(stream) for stream in self._streams])
             total = (shares[:, None] * draws).sum(axis=0)
-            order = np.argsort(total)
-            slopes = []
-            for p, value in zip(PERCENTILES, np.quantile(total, PERCENTILES), strict=True):
+            order, slopes = np.argsort(total), []
+            for p in PERCENTILES:
+                rank = p * (len(order) - 1)
+                value = np.interp(rank % 1, [0, 1], total[order[int(rank) : int(rank) + 2]])
                 near = order[int((p - _NEIGHBOURS) * len(order)) : int((p + _NEIGHBOURS) * len(order)) + 1]
                 slope = draws[:, near].mean(axis=1)
                 slopes.append(slope + (value - shares @ slope))

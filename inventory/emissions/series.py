@@ -45,11 +45,13 @@ def complete_series(records: pd.DataFrame, years: list[int], names: dict[str, st
             rows += [(region, year, fuel, values[year], year in absent) for year in years]
         if lacking:
             notes.warn(
-                f"No figure for {fuel} in any year in {listing(lacking, 40)}: it is missing, not zero, and totals leave it out."
+                f"No figure for {fuel} in any year in {listing(lacking, 40)}: "
+                "it is missing, not zero, and totals leave it out."
             )
         if filled:
             notes.warn(
-                f"Gaps in {fuel} were filled in {listing(sorted(filled), 30)}. Filled values are flagged and are no evidence of a trend."
+                f"Gaps in {fuel} were filled in {listing(sorted(filled), 30)}. "
+                "Filled values are flagged and are no evidence of a trend."
             )
     raise_problems(gaps)
     return pd.DataFrame(rows, columns=["region", "year", "fuel", "amount", "filled"])

@@ -15,7 +15,7 @@ from inventory.layers import LOWER, POPULATION, UPPER
 from inventory.notes import Notes
 from inventory.pipeline.execution import Progress, start_runner
 from inventory.pipeline.manifest import input_hashes, notes_record
-from inventory.pipeline.result import Result, open_folder
+from inventory.pipeline.result import Result, Study, open_folder
 from inventory.project.schema import RegionSettings
 from inventory.readers.china import CHINA
 from inventory.readers.files import Folder
@@ -44,9 +44,10 @@ def aggregate(
     layer: str | None = None,
     crs: str | None = None,
     progress: Progress | None = None,
-) -> pd.DataFrame:
-    """Masses and means for each area and year. `areas` is a boundary file with its `key` column, or "china" with a `level`.
+) -> Study:
+    """The table `areas`: masses and means for each area and year.
 
+    `areas` is a boundary file with its `key` column, or "china" with a `level`.
     The row "outside" holds what lies in none of the areas, so masses add up to the row "total".
     """
     folder, notes, files = open_folder(run), Notes(), Folder(Path.cwd())
@@ -95,7 +96,7 @@ def aggregate(
             stage.commit(
                 {"title": folder.manifest["title"], "inputs": input_hashes(files.used), "notes": notes_record(notes)}
             )
-    return table
+    return Study({"areas": table}, notes.assumptions, notes.warnings)
 
 
 def _sums(run: RunFolder, zones: Zones, regions: Outlines, block: Window) -> dict[int, dict[str, np.ndarray]]:

@@ -159,9 +159,16 @@ class AmbientSource:
     def of(cls, inputs: Inputs, year: int, quantities: list[Quantity]) -> "AmbientSource":
         project, line = inputs.project, inputs.project.air.pm10_line
         return cls(
-            inputs.grid, year, inputs.air, str(driving_field(project)), line if isinstance(line, str) else (line[0], line[1]),
-            air_model(inputs), inputs.profiles[None], project.chemistry.tef, list(dict.fromkeys([CONCENTRATION, DRY, WET, *quantities])),
-        )  # fmt: skip
+            inputs.grid,
+            year,
+            inputs.air,
+            str(driving_field(project)),
+            line if isinstance(line, str) else (line[0], line[1]),
+            air_model(inputs),
+            inputs.profiles[None],
+            project.chemistry.tef,
+            list(dict.fromkeys([CONCENTRATION, DRY, WET, *quantities])),
+        )
 
     def values(self, block: Window) -> list[Quantities]:
         air, which = sample(self.fields, self.year, self.grid, block)

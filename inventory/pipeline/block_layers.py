@@ -39,7 +39,7 @@ class YearLayers:
     hot_spot: float
 
     def compute(self, block: Window, dtype: np.dtype, only: str | None = None) -> tuple[dict[str, np.ndarray], Sums]:
-        """Every layer as bands by rows by columns, with NaN outside the regions, and the block's sums. `only` skips the other layers."""
+        """Every layer, or `only` one, as bands by rows by columns with NaN outside the regions; and the sums."""
         coverage = self.allocation.matrix(block, AREA)
         people = self.allocation.matrix(block, self.people) if self.people else None
         inside = np.full(block.size, np.nan, dtype)

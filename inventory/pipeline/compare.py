@@ -16,8 +16,8 @@ from inventory.pipeline.changes import Change, Side
 from inventory.pipeline.execution import Progress, start_runner
 from inventory.pipeline.inputs import sampler_for
 from inventory.pipeline.manifest import file_tags, notes_record, versions
-from inventory.pipeline.result import Result, open_folder
-from inventory.pipeline.summaries import Tables, change_tables
+from inventory.pipeline.result import Result, Study, open_folder
+from inventory.pipeline.summaries import change_tables
 from inventory.project.schema import Uncertainty
 from inventory.readers.run_folder import RunFolder
 from inventory.spatial.grid import Grid
@@ -44,7 +44,7 @@ def compare(
     *,
     years: tuple[int, int] | None = None,
     progress: Progress | None = None,
-) -> Tables:
+) -> Study:
     """Write the change from run A to run B into `out`, and return its tables.
 
     Each year that both runs have is compared with itself; if they share none, their last years are. `years` names one
@@ -89,18 +89,20 @@ def compare(
         write_qgis(stage, atlas, manifest["title"], True, None, hot_spots is not None)
         write_report(stage, manifest, tables | {"regions": regions}, atlas)
         stage.commit(manifest)
-    return tables
+    return Study(tables, notes.assumptions, notes.warnings)
 
 
 def _describe(grid: Grid) -> str:
-    return f"{grid.width} x {grid.height} cells of {grid.resolution:g} m from ({grid.west:.0f}, {grid.north:.0f}) in {grid.crs[:70]}"
+    corner = f"({grid.west:.0f}, {grid.north:.0f}) in {grid.crs[:70]}"
+    return f"{grid.width} x {grid.height} cells of {grid.resolution:g} m from {corner}"
 
 
 def _check_comparable(first: RunFolder, second: RunFolder, notes: Notes) -> None:
     a, b, problems = first.manifest, second.manifest, []
     if replace(first.grid, crs="") != replace(second.grid, crs="") or not same_crs(first.grid.crs, second.grid.crs):
         problems.append(
-            f"The runs' grids differ: A has {_describe(first.grid)}, B has {_describe(second.grid)}. Give both the same [grid]."
+            f"The runs' grids differ: A has {_describe(first.grid)}, B has {_describe(second.grid)}. "
+            "Give both the same [grid]."
         )
     if a["tef"] != b["tef"]:
         problems.append(
@@ -108,11 +110,13 @@ def _check_comparable(first: RunFolder, second: RunFolder, notes: Notes) -> None
         )
     if a["route"] and b["route"] and a["route"] != b["route"]:
         problems.append(
-            f"The runs' concentration routes differ: A has {a['route']}, B has {b['route']}. Give both the same air.concentration."
+            f"The runs' concentration routes differ: A has {a['route']}, B has {b['route']}. "
+            "Give both the same air.concentration."
         )
     if odd := set(first.table("regions")["region"]) ^ set(second.table("regions")["region"]):
         problems.append(
-            f"The runs' regions differ: only one has activity in {listing(sorted(odd))}. Give both the same ones, with regions.only."
+            f"The runs' regions differ: only one has activity in {listing(sorted(odd))}. "
+            "Give both the same ones, with regions.only."
         )
     raise_problems(problems)
     if unlike := [
@@ -132,7 +136,8 @@ def _pairs(first: list[int], second: list[int], chosen: tuple[int, int] | None) 
         return [(year, year) for year in first if year in second] or [(first[-1], second[-1])]
     if chosen[0] not in first or chosen[1] not in second:
         raise InputError(
-            f"years asks for {chosen[0]} of run A and {chosen[1]} of run B, but A has {listing(first, 30)} and B has {listing(second, 30)}."
+            f"years asks for {chosen[0]} of run A and {chosen[1]} of run B, "
+            f"but A has {listing(first, 30)} and B has {listing(second, 30)}."
         )
     return [(chosen[0], chosen[1])]
 

@@ -27,7 +27,8 @@ _COOKING_SHARE = {"biomass": 0.6, "coal": 0.2}  # assumed: split by people alone
 def _example_files() -> dict[str, str]:
     if not has_climate():
         raise InputError(
-            f"The example needs the data extra, for China's boundaries and the climate. {INSTALL_HINT.format(extra='data')}"
+            "The example needs the data extra, for China's boundaries and the climate. "
+            f"{INSTALL_HINT.format(extra='data')}"
         )
     folder = files("inventory.project") / "example"
     with (folder / "census2020_provinces.csv").open(encoding="utf-8") as file:

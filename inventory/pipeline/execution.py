@@ -108,7 +108,7 @@ class Runner:
             warnings.filterwarnings("ignore", "Sending large graph")
             futures = self.client.get(graph, keys, sync=False)
         try:
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=self.client.loop):
                 future.result()
                 advance()
             return self.client.gather(futures)
@@ -136,7 +136,7 @@ def default_threads() -> int:
 def start_runner(
     threads: int | None, scheduler: str | None, progress: Progress | None, scratch: Path | None = None
 ) -> Iterator[Runner]:
-    """Threads, which need no server, or the dask.distributed cluster at `scheduler`, whose workers must see `scratch`."""
+    """Threads, which need no server, or the cluster at `scheduler`, whose workers must see `scratch`."""
     local = Runner(threads or default_threads(), progress or (lambda *_: None))
     if scheduler is None:
         yield local
@@ -160,6 +160,7 @@ def start_runner(
             ) from None
         if blind := [worker for worker, sees in client.run(os.path.isdir, str(scratch)).items() if not sees]:
             raise InputError(
-                f"The worker {blind[0]} cannot see {scratch}. Put the project and its output on storage that all share, at one path."
+                f"The worker {blind[0]} cannot see {scratch}. "
+                "Put the project and its output on storage that all share, at one path."
             )
         yield Runner(local.threads, local.progress, client)

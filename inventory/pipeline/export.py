@@ -101,7 +101,8 @@ def export(
     cells, whole = _cover(folder, step, lon_step)
     if whole.size * 12 > limits.EXPORT_VALUES:
         raise InputError(
-            f"A step of {step:g} degrees gives {whole.size * 12:,} values a year, past the limit of {limits.EXPORT_VALUES:,}. Use a larger step."
+            f"A step of {step:g} degrees gives {whole.size * 12:,} values a year, "
+            f"past the limit of {limits.EXPORT_VALUES:,}. Use a larger step."
         )
     rows, columns = whole.corners()
     lat, lon = np.clip(cells.f + cells.e * rows, -90, 90).round(10), (cells.c + cells.a * columns).round(10)
@@ -143,7 +144,8 @@ def export(
                     ].sum()
                     if not np.isclose(grams.sum(), expected, rtol=FILE_TOLERANCE, atol=0):
                         raise RunError(
-                            f"Mass is not conserved: {name} in {year} is {grams.sum():.8g} g on the new grid, not {expected:.8g} g. Nothing was kept."
+                            f"Mass is not conserved: {name} in {year} is {grams.sum():.8g} g on the new grid, "
+                            f"not {expected:.8g} g. Nothing was kept."
                         )
                     variable = dataset.createVariable(
                         name,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.chemistry.congeners import DEFAULT_PROFILE
+from inventory.chemistry.congeners import DEFAULT_PROFILE, MASS
 from inventory.chemistry.toxicity import convert_teq
 from inventory.emissions.series import complete_series
 from inventory.emissions.totals import ALL
@@ -59,14 +59,16 @@ class FuelUse:
         records = pd.concat(tables, ignore_index=True)
         first = records.groupby(["region", "year", "fuel"])["place"].transform("first")
         raise_problems(
-            f"{row.place}: {row.fuel} in {self.names.get(row.region, row.region)} in {row.year} is a duplicate of {first[row.Index]}. "
+            f"{row.place}: {row.fuel} in {self.names.get(row.region, row.region)} in {row.year} is a duplicate of "
+            f"{first[row.Index]}. "
             "Remove one, or add them into one row."
             for row in records[records.duplicated(["region", "year", "fuel"])].itertuples()
         )
         records = records[records["region"].isin(self.names)]
         if records["amount"].isna().all():
             raise InputError(
-                f"{listing(s.source for s in self.project.activity)} has no figure for any of the project's regions. Check the regions."
+                f"{listing(s.source for s in self.project.activity)} has no figure for any of the project's "
+                "regions. Check the regions."
             )
         return records
 
@@ -78,7 +80,8 @@ class FuelUse:
         if outside := [year for year in years if not offered[0] <= year <= offered[-1]]:
             if not records["fill"].any():
                 raise InputError(
-                    f"years asks for {listing(outside)}, but the activity tables have {listing(offered, 30)}. Correct years."
+                    f"years asks for {listing(outside)}, but the activity tables have {listing(offered, 30)}. "
+                    "Correct years."
                 )
             self.notes.warn(f"No activity table reaches {listing(outside)}: those years are wholly filled.")
         if unused := set(self.project.fuels) - set(fuels):
@@ -115,7 +118,8 @@ class FuelUse:
             return amount
         if np.isnan(ratio := self._gj_per_kg(fuel)):
             raise InputError(
-                f"{place}: {fuel} must be converted between mass and energy, which needs a heating value. Set heating_value under [fuels.{fuel}]: {HEATING_VALUE_HINT}."
+                f"{place}: {fuel} must be converted between mass and energy, which needs a heating value. "
+                f"Set heating_value under [fuels.{fuel}]: {HEATING_VALUE_HINT}."
             )
         self.notes.assume(f"The heating value of {fuel} is {ratio * _MJ_PER_GJ:g} MJ/kg.")
         return amount * ratio if wanted == "gj" else amount / ratio
@@ -151,14 +155,22 @@ class FuelUse:
             factor = next((factors[key] for key in keys if key in factors), None)
             if factor is None and not np.isnan(row.amount):
                 raise InputError(
-                    f"{fuel} has no emission factor for {self.names[row.region]} in {row.year}. Give factor and unit under [fuels.{fuel}], or a row in a [[factors]] table."
+                    f"{fuel} has no emission factor for {self.names[row.region]} in {row.year}. "
+                    f"Give factor and unit under [fuels.{fuel}], or a row in a [[factors]] table."
                 )
             factor = factor or Factor(np.nan, base, tef, 0)
             scheme = factor.tef or settings.tef or tef
+            if scheme == MASS and factor.is_teq:
+                raise InputError(
+                    f"The factor of {fuel} is a TEQ, but nothing names its scheme. Set tef under [fuels.{fuel}]."
+                )
+            if not (factor.tef or settings.tef):
+                self.notes.assume(f"The factor of {fuel} names no TEF scheme, so it is taken as {tef}.")
             if scheme not in conversions:
                 conversions[scheme] = convert_teq(1.0, scheme, tef, self.profile(fuel))
                 self.notes.warn(
-                    f"The factor of {fuel} is converted from {scheme} to {tef} (x {conversions[scheme]:.3g}) through its congener profile."
+                    f"The factor of {fuel} is converted from {scheme} to {tef} (x {conversions[scheme]:.3g}) "
+                    "through its congener profile."
                 )
             if not factor.has_spread and self.project.uncertainty.draws:
                 self.notes.warn(

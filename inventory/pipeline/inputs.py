@@ -98,13 +98,15 @@ def _read(project: Project, folder: Folder, scenario: str | None, notes: Notes) 
     table, idle = regions.table[active].reset_index(drop=True), regions.table[~active].reset_index(drop=True)
     if len(idle):
         notes.warn(
-            f"No activity is given for {listing(idle['name'], 40 if len(idle) < 40 else 8)}: the maps have nodata there, not zero."
+            f"No activity is given for {listing(idle['name'], 40 if len(idle) < 40 else 8)}: "
+            "the maps have nodata there, not zero."
         )
     years = project.years or ([] if records is None else sorted(set(map(int, records["year"]))))
     fuels = [] if records is None else sorted(set(records["fuel"]))
     if project.trends.base_year and years and project.trends.base_year not in years:
         notes.problems.append(
-            f"trends.base_year is {project.trends.base_year}, but the run's years are {listing(years)}. Choose one of them."
+            f"trends.base_year is {project.trends.base_year}, but the run's years are {listing(years)}. "
+            "Choose one of them."
         )
     try:
         grid, domain, shapes = read_grid(
@@ -141,9 +143,25 @@ def _read(project: Project, folder: Folder, scenario: str | None, notes: Notes) 
     idle_shapes = project_shapes(regions.shapes[~active.to_numpy()], regions.crs, grid.crs)
     drawable = np.isfinite(shapely.bounds(idle_shapes)).all(axis=1)
     return Inputs(
-        project, scenario, folder.used, notes, table, shapes, idle[drawable], idle_shapes[drawable], regions.in_china,
-        inventory, grid, domain, proxies, fuel_proxy, people_proxy, air, profiles, month_shares,
-    )  # fmt: skip
+        project,
+        scenario,
+        folder.used,
+        notes,
+        table,
+        shapes,
+        idle[drawable],
+        idle_shapes[drawable],
+        regions.in_china,
+        inventory,
+        grid,
+        domain,
+        proxies,
+        fuel_proxy,
+        people_proxy,
+        air,
+        profiles,
+        month_shares,
+    )
 
 
 def _check_files_exist(project: Project, folder: Folder, notes: Notes) -> None:
@@ -198,7 +216,8 @@ def _choose_proxies(
             notes.assume(f'The people exposed are those of the proxy "{name}".')
         else:
             notes.warn(
-                "No proxy is marked as the whole population, so figures per head and expected cases are empty. Set risk.population."
+                "No proxy is marked as the whole population, so figures per head and expected cases are empty. "
+                "Set risk.population."
             )
     return by_fuel, people, sources
 
@@ -214,13 +233,17 @@ def _at_regions(field: Field, year: int, grid: Grid, shapes: np.ndarray) -> np.n
 def _state_assumptions(project: Project, regions: Regions, shares_given: bool, notes: Notes) -> None:
     air, rates, draws = project.air, project.deposition, project.uncertainty
     if not air.monthly_shares:
-        by_heating = f"{air.cooking_share:.0%} of fuel is burnt evenly for cooking, and the rest by heating degree days (base {HEATING_BASE_C} °C)."
+        by_heating = (
+            f"{air.cooking_share:.0%} of fuel is burnt evenly for cooking, "
+            f"and the rest by heating degree days (base {HEATING_BASE_C} °C)."
+        )
         notes.assume(
             "Burning follows EDGAR's monthly shares for small combustion in China." if shares_given else by_heating
         )
     if draws.draws:
         notes.assume(
-            f"{draws.draws:,} {draws.distribution} draws with seed {draws.seed}. One draw of a factor serves all {' and '.join(draws.factor_shared_across) or 'of one row'}; "
+            f"{draws.draws:,} {draws.distribution} draws with seed {draws.seed}. "
+            f"One draw of a factor serves all {' and '.join(draws.factor_shared_across) or 'of one row'}; "
             f"one of fuel use serves all {' and '.join(draws.activity_shared_across) or 'of one row'}. {BOUNDS_NOTE}"
         )
     if not project.needs_air:
@@ -228,7 +251,8 @@ def _state_assumptions(project: Project, regions: Regions, shares_given: bool, n
     notes.assume(f'Concentration route "{air.route}". {ROUTES[air.route]}')
     if air.route == "inventory":
         notes.assume(
-            f"The plume: {air.terrain} terrain, release at {air.release_height:g} m, initial spread {air.initial_spread:g} m, reach {air.reach / 1000:g} km. "
+            f"The plume: {air.terrain} terrain, release at {air.release_height:g} m, "
+            f"initial spread {air.initial_spread:g} m, reach {air.reach / 1000:g} km. "
             "Only the regions with activity emit; sources beyond them add nothing."
         )
     if air.rain_days is None:
@@ -239,10 +263,12 @@ def _state_assumptions(project: Project, regions: Regions, shares_given: bool, n
         else f"{rates.vd_total:g} cm/s in total"
     )
     notes.assume(
-        f'Partitioning by "{project.chemistry.partitioning}"; dry deposition by "{rates.dry}", {speeds}; particle scavenging ratio {rates.particle_scavenging:,.0f}.'
+        f'Partitioning by "{project.chemistry.partitioning}"; dry deposition by "{rates.dry}", '
+        f"{speeds}; particle scavenging ratio {rates.particle_scavenging:,.0f}."
     )
     if "ecr" in project.layer_names:
         risk = project.risk
         notes.assume(
-            f"Risk is for a lifetime's breathing at {risk.weight:g} kg, with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}."
+            f"Risk is for a lifetime's breathing at {risk.weight:g} kg, "
+            f"with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}."
         )

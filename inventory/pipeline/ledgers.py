@@ -76,7 +76,8 @@ class Ledgers:
             if failed.any():
                 row = ledger[failed].iloc[0]
                 raise RunError(
-                    f"Mass is not conserved: {row['fuel']} in {row['name']} in {row['year']} has {name} {row[name]:.2g}. Nothing was kept."
+                    f"Mass is not conserved: {row['fuel']} in {row['name']} in {row['year']} has {name} "
+                    f"{row[name]:.2g}. Nothing was kept."
                 )
         if not np.isclose(self.sums["cell_total"].sum(), self.sums["gridded"].sum(), rtol=GRID_TOLERANCE, atol=0):
             raise RunError(
@@ -151,11 +152,13 @@ class Ledgers:
         )
         if inside + outside > emitted * (1 + GRID_TOLERANCE):
             raise RunError(
-                f"Deposition in {self.year.year} exceeds emission, so nothing was kept. The weather may change too abruptly: smooth it."
+                f"Deposition in {self.year.year} exceeds emission, so nothing was kept. "
+                "The weather may change too abruptly: smooth it."
             )
         if abs(closure - 1) > _NOTED_IMBALANCE or scale < 1 - _NOTED_IMBALANCE:
             self.model.inputs.notes.warn(
-                f"In {self.year.year} the weather is uneven enough that the deposition ledger accounts for {closure:.0%} of the emission"
+                f"In {self.year.year} the weather is uneven enough that the deposition ledger accounts for "
+                f"{closure:.0%} of the emission"
                 + (
                     f", after the air's values were scaled by {scale:.2f} to keep deposition below emission."
                     if scale < 1

@@ -1,6 +1,7 @@
-"""What a run returns."""
+"""What a run and the other jobs return."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property, partial
 from operator import itemgetter
 from os import PathLike
@@ -24,6 +25,15 @@ if TYPE_CHECKING:
     import xarray as xr
 
 Reader = Callable[[Layer, int, Window], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Study:
+    """A job's tables, by their file names without .csv, with what it assumed and what it warns of."""
+
+    tables: dict[str, pd.DataFrame]
+    assumptions: list[str]
+    warnings: list[str]
 
 
 class Result:

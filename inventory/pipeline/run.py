@@ -1,5 +1,6 @@
 """The main job: from a project file to maps and tables."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import partial
 from os import PathLike
@@ -25,6 +26,7 @@ from inventory.pipeline.summaries import Tables, summary_tables
 from inventory.pipeline.year_maps import YearWriter
 from inventory.readers.run_folder import RunFolder
 from inventory.spatial.grid import Window
+from inventory.spatial.overlap import compile_kernels
 from inventory.writers.atlas import Atlas
 from inventory.writers.folder import Stage, staged
 from inventory.writers.maps import Picture
@@ -58,7 +60,9 @@ def run(
     """
     if scheduler and out is None:
         raise InputError("A run on a cluster needs `out`: a folder that the workers share.")
-    inputs = read_inputs(Path(project), scenario)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(compile_kernels)
+        inputs = read_inputs(Path(project), scenario)
     threads = inputs.project.compute.threads
     if out is None:
         with start_runner(threads, None, progress) as runner:

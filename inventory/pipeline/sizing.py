@@ -49,7 +49,8 @@ def check_disk(inputs: Inputs, out: Path) -> None:
     _, stored, scratch = _needs(inputs)
     if (free := shutil.disk_usage(out).free) < scratch:
         raise RunError(
-            f"The disk of {out} has {_size(free)} free, but this run needs about {_size(stored + scratch)}. Free some space. Earlier results are unchanged."
+            f"The disk of {out} has {_size(free)} free, but this run needs about {_size(stored + scratch)}. "
+            "Free some space. Earlier results are unchanged."
         )
 
 
@@ -64,9 +65,11 @@ def check(project: str | PathLike[str]) -> Findings:
         require_zarr()
     grid, notes, (memory, stored, scratch) = inputs.grid, inputs.notes, _needs(inputs)
     notes.tell(
-        f"Years: {', '.join(map(str, inputs.years))}. Fuels: {', '.join(inputs.fuels)}. {len(inputs.regions)} regions have activity."
+        f"Years: {', '.join(map(str, inputs.years))}. Fuels: {', '.join(inputs.fuels)}. "
+        f"{len(inputs.regions)} regions have activity."
     )
     notes.tell(
-        f"Grid: {grid.width} x {grid.height} cells of {grid.resolution:g} m. A run needs about {_size(memory)} of memory and up to {_size(stored + 2 * scratch)} of disk."
+        f"Grid: {grid.width} x {grid.height} cells of {grid.resolution:g} m. "
+        f"A run needs about {_size(memory)} of memory and up to {_size(stored + 2 * scratch)} of disk."
     )
     return Findings(notes.facts, notes.assumptions, notes.warnings, round(memory), round(stored + 2 * scratch))

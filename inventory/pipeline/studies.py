@@ -22,6 +22,7 @@ from inventory.emissions.laboratory import factor_tables
 from inventory.errors import InputError, listing, require_choice
 from inventory.notes import Notes
 from inventory.pipeline.manifest import input_hashes, notes_record
+from inventory.pipeline.result import Study
 from inventory.project.defaults import FACTOR_UNIT
 from inventory.project.schema import TableSettings
 from inventory.readers import site_weather
@@ -33,15 +34,6 @@ from inventory.writers.tables import write_table
 
 File = str | PathLike[str]
 _MOST_SITE_FIGURES = 12
-
-
-@dataclass(frozen=True)
-class Study:
-    """A job's tables, by their file names without .csv, with what it assumed and what it warns of."""
-
-    tables: dict[str, pd.DataFrame]
-    assumptions: list[str]
-    warnings: list[str]
 
 
 @dataclass
@@ -133,18 +125,21 @@ def site(
         )
         mass = np.outer(shares, particulates.chen_concentration(periods["pm10_ug_m3"], pm10_line))
         job.notes.assume(
-            f"Concentrations are estimated from PM10 by the line {pm10_line}, with {'the profile of Lin et al. (2010)' if profile is None else profile}."
+            f"Concentrations are estimated from PM10 by the line {pm10_line}, "
+            f"with {'the profile of Lin et al. (2010)' if profile is None else profile}."
         )
         if (far := particulates.extrapolated(periods["pm10_ug_m3"])).any():
             labels = np.array(site_weather.sample_labels(periods))[far]
             job.notes.warn(
-                f"PM10 lies outside {'-'.join(f'{v:g}' for v in particulates.PLAUSIBLE_PM10_UG_M3)} µg/m3 in {listing(labels)}: there the line is a far extrapolation."
+                f"PM10 lies outside {'-'.join(f'{v:g}' for v in particulates.PLAUSIBLE_PM10_UG_M3)} µg/m3 in "
+                f"{listing(labels)}: there the line is a far extrapolation."
             )
     congeners, summary = site_tables(periods, mass, removal, tef, pm25_share)
     summary["route"] = "particulates" if samples is None else "samples"
     if (summary["vd_particle_cm_s"] < 0).any():
         raise InputError(
-            "A total velocity is so far below the gas velocity that the particles' would be negative. Check both, in cm/s."
+            "A total velocity is so far below the gas velocity that the particles' would be negative. "
+            "Check both, in cm/s."
         )
 
     def draw(stage: Stage) -> None:
@@ -206,7 +201,8 @@ def fit_partitioning(
     tables = fit_pairs(in_gas, on_particles, conditions, partitioning)
     if np.isnan((overall := tables["fit"].iloc[-1])["slope"]):
         raise InputError(
-            f"{Path(gas).name} and {Path(particle).name} have fewer than {FEWEST_POINTS} congeners found in both phases, too few for a line."
+            f"{Path(gas).name} and {Path(particle).name} have fewer than {FEWEST_POINTS} congeners found in both "
+            "phases, too few for a line."
         )
     return job.finish(
         tables,

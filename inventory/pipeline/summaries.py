@@ -72,7 +72,8 @@ def summary_tables(model: Model) -> Tables:
             inputs.notes.warn("The bounds have not converged: raise uncertainty.draws.")
         if (tables["emissions"]["lower_g"] < 0).any():
             inputs.notes.warn(
-                "Some lower bounds are negative, since the chosen distribution reaches below zero. A lognormal one does not."
+                "Some lower bounds are negative, since the chosen distribution reaches below zero. "
+                "A lognormal one does not."
             )
     return tables
 

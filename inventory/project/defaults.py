@@ -1,6 +1,7 @@
 """What holds for coal and biomass unless a project says otherwise."""
 
-# Mean and standard deviation in ng/kg, PM2.5-bound, from the inventory paper: as I-TEQ, and as the mass of 17 congeners.
+# Mean and standard deviation in ng/kg, PM2.5-bound, from the inventory paper: as I-TEQ, and as the mass of 17
+# congeners.
 FACTORS = {
     "biomass": {"i-tef": (0.40, 0.21), "mass": (1.82, 0.97)},
     "coal": {"i-tef": (0.53, 0.24), "mass": (4.09, 2.76)},

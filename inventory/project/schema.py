@@ -165,14 +165,15 @@ def _air_field(value: Any) -> Any:
     return {"source": value} if isinstance(value, str) else value
 
 
+def _route(value: Any) -> Any:
+    return value if isinstance(value, str) and "." not in value else _air_field(value)
+
+
 AirField = Annotated[float | list[float] | AirSource | None, BeforeValidator(_air_field)]
 
 
 class Air(Section):
-    concentration: Annotated[
-        Literal["inventory", "particulates"] | AirSource,
-        BeforeValidator(lambda value: value if value in ("inventory", "particulates") else _air_field(value)),
-    ] = "inventory"
+    concentration: Annotated[Literal["inventory", "particulates"] | AirSource, BeforeValidator(_route)] = "inventory"
     temperature: AirField = None
     precipitation: AirField = None
     rain_days: AirField = None

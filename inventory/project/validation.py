@@ -75,14 +75,10 @@ def _describe(place: Location, errors: list[Any]) -> str:
     if error["type"] == "extra_forbidden":
         known = _keys_at(place[:-1])
         elsewhere = [section for section in Project.model_fields if key in _keys_at((section, 0))]
-        cure = (
-            f" It belongs under [{elsewhere[0]}]."
-            if len(elsewhere) == 1
-            else " It belongs above the first table."
-            if key in Project.model_fields
-            else ""
-        )
-        return f"unknown setting {name}.{suggestion(key, known) or cure or f' The settings here are {listing(known, 30)}.'}"
+        cure = f" It belongs under [{elsewhere[0]}]." if len(elsewhere) == 1 else ""
+        cure = " It belongs above the first table." if key in Project.model_fields else cure
+        cure = suggestion(key, known) or cure or f" The settings here are {listing(known, 30)}."
+        return f"unknown setting {name}.{cure}"
     if error["type"] == "missing":
         return f"{name} is missing. {hint or 'Add it.'}"
     if error["type"] == "value_error":

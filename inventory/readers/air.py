@@ -86,7 +86,8 @@ class AirReader:
         if rest := [name for name in unset if name not in fields]:
             fields |= {name: Field.uniform(_DEFAULTS[name]) for name in rest}
             self.notes.assume(
-                f"Everywhere and all year: {', '.join(f'{name} {_DEFAULTS[name]:g} {KINDS[name].unit}' for name in rest)}."
+                "Everywhere and all year: "
+                f"{', '.join(f'{name} {_DEFAULTS[name]:g} {KINDS[name].unit}' for name in rest)}."
             )
         if self.project.air.route == "particulates" and "pm10" in fields:
             self._flag_extrapolation(fields["pm10"])
@@ -117,7 +118,8 @@ class AirReader:
         drives, far = name == driving_field(self.project), shares[remote].sum()
         if far > (0.999 if drives else _MOST_REMOTE):
             raise InputError(
-                f"{path.name} has no {name} for {far:.0%} of the regions' area: it does not overlap them enough. Give a file that covers them."
+                f"{path.name} has no {name} for {far:.0%} of the regions' area: it does not overlap them enough. "
+                "Give a file that covers them."
             )
         if far:
             outcome = "The maps have nodata there" if drives else "The nearest value is used"
@@ -135,5 +137,6 @@ class AirReader:
         if share := shares[outside[columns] & ~remote].sum():
             low, high = PLAUSIBLE_PM10_UG_M3
             self.notes.warn(
-                f"In {100 * share:.2g}% of the regions' area PM10 leaves {low:g}-{high:g} µg/m3 in some month. There the PM10 line is a far extrapolation."
+                f"In {100 * share:.2g}% of the regions' area PM10 leaves {low:g}-{high:g} µg/m3 in some month. "
+                "There the PM10 line is a far extrapolation."
             )

@@ -42,7 +42,8 @@ def read_raster_field(
     size = sum(piece.size for piece in pieces) // factor**2 * sum(map(len, steps.values()))
     if size > limits.FIELD_VALUES:
         raise InputError(
-            f"{path.name} has {size:,} values over the regions, past the limit of {limits.FIELD_VALUES:,}. Use a coarser file."
+            f"{path.name} has {size:,} values over the regions, past the limit of {limits.FIELD_VALUES:,}. "
+            "Use a coarser file."
         )
 
     maps = {
@@ -96,7 +97,8 @@ def _unit(name: str, raster: Raster, setting: str | None, lowest: float, tef: st
     if not unit:
         unit = "K" if name == "temperature" and lowest > _KELVIN_ABOVE else KINDS[name].unit
         notes.warn(
-            f'{file} states no unit, so its {name} is read in {unit}. If that is wrong, set {name} = {{ source = "{file}", unit = "..." }}.'
+            f"{file} states no unit, so its {name} is read in {unit}. "
+            f'If that is wrong, set {name} = {{ source = "{file}", unit = "..." }}.'
         )
     if name == "concentration" and (found := air_unit(unit)) and found[1] not in (None, tef):
         raise InputError(f'{file} is in {unit}, but the project\'s scheme is {tef}. Set chemistry.tef = "{found[1]}".')
@@ -123,7 +125,8 @@ def _choose_steps(name: str, raster: Raster, band: int | None, years: list[int],
     if set(months) - {month for _, month in by_date}:
         held = listing(f"{year}-{month:02}" for year, month in sorted(by_date))
         raise InputError(
-            f"{file} has {name} only for {held} ({raster.steps} time steps). All 12 months are needed: download monthly means for a whole year."
+            f"{file} has {name} only for {held} ({raster.steps} time steps). All 12 months are needed: "
+            "download monthly means for a whole year."
         )
     steps: Steps = {
         year: [by_date[year, month] for month in months]
@@ -135,6 +138,7 @@ def _choose_steps(name: str, raster: Raster, band: int | None, years: list[int],
             [step for (_, of), found in by_date.items() if of == month for step in found] for month in months
         ]
         notes.warn(
-            f"{file} has no whole year of {name} for {listing(lacking)}. Its mean over {min(by_date)[0]}-{max(by_date)[0]} stands in."
+            f"{file} has no whole year of {name} for {listing(lacking)}. "
+            f"Its mean over {min(by_date)[0]}-{max(by_date)[0]} stands in."
         )
     return steps

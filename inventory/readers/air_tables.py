@@ -24,6 +24,7 @@ from inventory.spatial.projection import LONLAT, project_shapes
 _MONTH_HEADINGS = ("month", "date", "period", "月份", "月", "日期")
 _MOST_PIXELS_ACROSS = 3000
 _NO_YEAR = 0
+_FEW_UNMATCHED = 0.02
 
 
 def read_table_field(
@@ -39,6 +40,9 @@ def read_table_field(
     keys = (*REGION_HEADINGS, *CODE_HEADINGS)
     table = read_table(path, settings, keys, regions.names.codes)
     key = table.require(keys)
+    table.rows = [
+        row for row in table.rows if regions.names.codes(label := text(row.cells[key])) or not is_total(label)
+    ]
     records, unit = _records(name, table, key, settings)
     codes, shapes = _areas(table, key, settings.ignore, regions, grid, notes)
     records["area"] = records["label"].map(codes)
@@ -53,9 +57,11 @@ def read_table_field(
     usual = records.pivot_table(index="month", columns="area", values="value").reindex(range(1, 13))
     if partial := [area for area in usual if usual[area].isna().any()]:
         labels = listing(records[records["area"].isin(partial)]["label"].unique())
-        raise InputError(
-            f"{table.sheet.label}: {name} lacks some months for {labels}. Give all 12, or leave those out with ignore."
-        )
+        lack = f"{table.sheet.label}: {name} lacks some months for {labels}."
+        if len(partial) > _FEW_UNMATCHED * len(usual.columns):
+            raise InputError(f"{lack} Give all 12, or leave those out with ignore.")
+        notes.warn(f"{lack} Those rows are left out.")
+        usual = usual.drop(columns=partial)
     if usual.columns.empty:
         raise InputError(
             f"{table.sheet.label} has no {name} for any of the project's regions. Give a table that covers them."
@@ -67,7 +73,8 @@ def read_table_field(
         )
         if frame.isna().any(axis=None):
             notes.warn(
-                f"{table.sheet.label}: where {name} is missing for a month of the run's years, that month's mean over the table's years stands in."
+                f"{table.sheet.label}: where {name} is missing for a month of the run's years, "
+                "that month's mean over the table's years stands in."
             )
         if frame.notna().any(axis=None):
             frames[year] = frame.fillna(usual)
@@ -103,7 +110,8 @@ def _records(name: str, table: Table, key: int, settings: AirSource) -> tuple[pd
             if date is None or year is None:
                 wrong = month_column if date is None else year_column
                 problems.append(
-                    f'{table.sheet.place(row, wrong)}: "{text(row.cells[wrong or 0])}" is no month or year. Write 7, 2015 or 2015-07.'
+                    f'{table.sheet.place(row, wrong)}: "{text(row.cells[wrong or 0])}" is no month or year. '
+                    "Write 7, 2015 or 2015-07."
                 )
                 continue
             rows += [
@@ -123,7 +131,7 @@ def _areas(
 ) -> tuple[dict[str, str], dict[str, object]]:
     """Each label's code and each code's shape: the project's regions, or in China provinces, cities and counties."""
     rows = {label: row for row, label in reversed(list(zip(table.rows, table.labels(key), strict=True)))}
-    labels = [label for label in rows if plain(label) not in map(plain, ignore) and not is_total(label)]
+    labels = [label for label in rows if plain(label) not in map(plain, ignore)]
     registers: list[Names] = [regions.names]
     if regions.in_china and not all(map(regions.names.codes, labels)):
         cities = sum(bool(china.names("prefecture").codes(label)) for label in labels) > sum(
@@ -137,7 +145,14 @@ def _areas(
             codes[label] = names.require(
                 label, table.sheet.place(rows[label], key), f'Correct it, or leave it out with ignore = ["{label}"].'
             )
-    raise_problems(found.problems)
+    # Station networks list a few places that are no longer units. Their areas are reported as having no figure.
+    if len(found.problems) > _FEW_UNMATCHED * len(labels):
+        raise_problems(found.problems)
+    if found.problems:
+        notes.warn(
+            f"{table.sheet.label}: no single area is called "
+            f"{listing(label for label in labels if label not in codes)}. Those rows are left out."
+        )
     if registers[0] is regions.names:
         own = dict(zip(regions.table["region"], regions.shapes, strict=True))
         wanted = sorted(set(codes.values()) & set(own))

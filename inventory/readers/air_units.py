@@ -73,7 +73,8 @@ def convert(name: str, values: np.ndarray, unit: str, step_hours: float | None, 
     elif plain in _SCALES.get(name, ()):
         return values * _SCALES[name][plain]
     raise InputError(
-        f'{place}: "{unit}" is not a unit of {name}. If the values are right, state theirs: {name} = {{ source = "...", unit = "{KINDS[name].unit}" }}.'
+        f'{place}: "{unit}" is not a unit of {name}. If the values are right, state theirs: '
+        f'{name} = {{ source = "...", unit = "{KINDS[name].unit}" }}.'
     )
 
 
@@ -81,7 +82,8 @@ def _periods_per_month(depth: str, period: str | None, step_hours: float | None,
     if period is None:
         if step_hours is not None and step_hours < 27 * 24:
             raise InputError(
-                f'{place}: rain is in "{depth}" with no period, at steps of {step_hours:g} hours. Set unit, such as "{depth}/hour" or "{depth}/day".'
+                f'{place}: rain is in "{depth}" with no period, at steps of {step_hours:g} hours. '
+                f'Set unit, such as "{depth}/hour" or "{depth}/day".'
             )
         # ERA5's monthly means say "m" and hold metres a day.
         period = "day" if depth == "m" else "month"
@@ -96,10 +98,12 @@ def check_plausible(name: str, values: np.ndarray, place: str, mapped: bool) -> 
     low, high = np.nanmin(values), np.nanmax(values)
     if low < kind.low or high > kind.high or mapped and name == "precipitation" and 0 < high < _NO_RAIN_MM:
         cure = (
-            f'If the file has another unit or a nodata marker, say so: {name} = {{ source = "...", unit = "...", nodata = ... }}.'
+            "If the file has another unit or a nodata marker, say so: "
+            f'{name} = {{ source = "...", unit = "...", nodata = ... }}.'
             if mapped
             else f"Give it in {kind.unit}."
         )
         raise InputError(
-            f"{place}: {name} runs from {low:.4g} to {high:.4g} {kind.unit}, which is not plausible ({kind.low:g} to {kind.high:g}). {cure}"
+            f"{place}: {name} runs from {low:.4g} to {high:.4g} {kind.unit}, "
+            f"which is not plausible ({kind.low:g} to {kind.high:g}). {cure}"
         )

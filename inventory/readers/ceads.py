@@ -36,7 +36,8 @@ def ceads_entries(
         region, year = settings.region or name and name[1], settings.year or name and name[2]
         if not (region and year):
             raise InputError(
-                f"{sheet.label}: the sheet's name should be a province and a year, such as Hebei2021. Set region and year."
+                f"{sheet.label}: the sheet's name should be a province and a year, such as Hebei2021. "
+                "Set region and year."
             )
         table = split_table(sheet, settings.decimal, {_CORNER}, lambda words: plain(words) in households)
         rows = [row for row in table.rows if plain(text(row.cells[0])) in households]

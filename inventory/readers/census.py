@@ -67,6 +67,10 @@ def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -
     """
     counties = china.units("county")["region"].to_numpy(str)
     codes = [_code(table, row, key) for row in table.rows]
+    codes = [
+        code or next(iter(_larger_units(_labels(row)) - {*codes}), "")
+        for code, row in zip(codes, table.rows, strict=True)
+    ]
     table.require_unique((code or f"row {row.number}",) for code, row in zip(codes, table.rows, strict=True))
     given = {code: count for code, count in zip(codes, people, strict=True) if code and not np.isnan(count)}
     placed = np.array([given.get(code, np.nan) for code in counties])
@@ -79,18 +83,15 @@ def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -
     strays: dict[str, float] = defaultdict(float)
     nation, unmatched, problems = np.nan, [], []
     for row, code, count in zip(table.rows, codes, people, strict=True):
-        labels = [
-            text(cell)
-            for cell in row.cells[:5]
-            if isinstance(cell, str) and not is_missing(cell) and not cell[0].isdigit()
-        ]
+        labels = _labels(row)
         if code in members or code in counties or np.isnan(count):
             continue
         if code == "100000" or not code and labels and is_total(labels[0]):
             nation = count
         elif (home := _home(code, labels, members)) is None:
             problems.append(
-                f"{table.sheet.place(row, key)}: no county, prefecture or province fits this row. Give it its six-digit code."
+                f"{table.sheet.place(row, key)}: no county, prefecture or province fits this row. "
+                "Give it its six-digit code."
             )
         else:
             unmatched.append(labels[-1] if labels else code)
@@ -105,9 +106,10 @@ def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -
         extra = given[parent] - known if parent in given else strays.get(parent, 0.0)
         if extra < -_ROUNDING * known:
             problems.append(
-                f"{table.sheet.label}: unit {parent} has {given[parent]:,.0f} people, but its parts have {known:,.0f}. Correct one of them."
+                f"{table.sheet.label}: unit {parent} has {given[parent]:,.0f} people, "
+                f"but its parts have {known:,.0f}. Correct one of them."
             )
-        elif extra > 0 or extra < 0:
+        elif extra:
             blank = np.isnan(placed[inside])
             weights = (
                 blank if blank.any() and extra > 0 else np.nan_to_num(placed[inside]) if known else np.ones(len(inside))
@@ -119,8 +121,10 @@ def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -
     total = np.nansum(placed)
     if total > on_own_row:
         notes.warn(
-            f"{table.sheet.label}: {total - on_own_row:,.0f} people ({1 - on_own_row / total:.1%}) are in no row that matches a county"
-            f"{f' (such as {listing(unmatched, 3)})' if unmatched else ''}. They are kept in their prefecture or province."
+            f"{table.sheet.label}: "
+            f"{total - on_own_row:,.0f} people ({1 - on_own_row / total:.1%}) are in no row that matches a county"
+            f"{f' (such as {listing(unmatched, 3)})' if unmatched else ''}. "
+            "They are kept in their prefecture or province."
         )
     _compare_total(table, nation, total, notes)
     return placed
@@ -129,12 +133,27 @@ def join_to_counties(table: Table, key: int, people: np.ndarray, notes: Notes) -
 def _code(table: Table, row: Row, key: int) -> str:
     """The six-digit code, also from a shorter or longer form, or from a name that only one unit has."""
     written = text(row.cells[key])
+    if re.fullmatch(r"\d[.,]\d+[eE]\+?\d+", written):
+        written = text(table.number(row, key))
     if found := re.fullmatch(r"(\d\d|\d{4}|\d{6})(?:000|000000)?(?:\.0+)?", written):
         return found[1].ljust(6, "0")
     for level in () if is_missing(written) else ("province", "prefecture", "county"):
         if china.names(level).codes(written):
             return china.names(level).require(written, table.sheet.place(row, key))
     return ""
+
+
+def _labels(row: Row) -> list[str]:
+    return [cell for cell in row.cells[:5] if isinstance(cell, str) and not is_missing(cell) and not cell[0].isdigit()]
+
+
+def _larger_units(labels: list[str]) -> set[str]:
+    """The province or prefecture that a row with no code sums, if its last name is one."""
+    found = (
+        china.names("province").codes(labels[-1]) or china.names("prefecture").codes(labels[-1]) if labels else set()
+    )
+    provinces = china.names("province").codes(labels[0]) if labels else set()
+    return {code for code in found if not provinces or china.province_of(code) in provinces}
 
 
 def _home(code: str, labels: list[str], members: dict[str, list[int]]) -> str | None:

@@ -56,7 +56,8 @@ def units(level: str) -> pd.DataFrame:
         code, name = Path(path).stem, district or city
         short = _SUFFIX.sub("", name)
         aliases = [short, province + name, *([city + name] if district else [code[:4]] * code.endswith("00"))]
-        aliases += [short + "州"] * name.endswith("自治州")
+        aliases += [short + "州", name.replace("自治", "")] * name.endswith("自治州")
+        aliases += [short + "地区"] * (not district)  # as many cities were called until recently
         if name == province:
             aliases += [province_of(code), provinces[province_of(code)]]
         rows.append((code, name, name, provinces[province_of(code)], aliases))

@@ -48,7 +48,8 @@ class CountRaster:
             odd = low if low < 0 else high
             row, column = np.argwhere(values == odd)[0] + [window.top + 1, window.left + 1]
             raise InputError(
-                f"{self.raster.path.name}, row {row}, column {column}: {odd:.10g} is {'negative' if low < 0 else 'the largest integer'} "
+                f"{self.raster.path.name}, row {row}, column {column}: "
+                f"{odd:.10g} is {'negative' if low < 0 else 'the largest integer'} "
                 f"and cannot be people. If it marks missing data, set nodata = {odd:.10g}."
             )
         if self.is_density:
@@ -62,14 +63,16 @@ class CountRaster:
         pixels = sum(part.size for part in parts)
         if pixels > limits.RASTER_CELLS:
             raise InputError(
-                f"{name} has {pixels:,} cells over the regions, past the limit of {limits.RASTER_CELLS:,}. Use a coarser one."
+                f"{name} has {pixels:,} cells over the regions, past the limit of {limits.RASTER_CELLS:,}. "
+                "Use a coarser one."
             )
         if pixels <= _KEPT_PIXELS:
             self._kept = [(part, self.read(part)) for part in parts]
         total = sum(self.read(block).sum(dtype=float) for part in parts for block in part.blocks(4096))
         if total > _PEOPLE_ON_EARTH:
             raise InputError(
-                f"{name} adds up to {total:.3g} people, more than live on Earth. Check kind, and set nodata if a large number marks missing data."
+                f"{name} adds up to {total:.3g} people, more than live on Earth. "
+                "Check kind, and set nodata if a large number marks missing data."
             )
         return float(total)
 
@@ -77,7 +80,8 @@ class CountRaster:
 def no_overlap(raster: Raster) -> InputError:
     west, north, east, south = extent(raster.transform, raster.shape)
     return InputError(
-        f"{raster.path.name} does not overlap the regions: it spans x {west:g} to {east:g} and y {south:g} to {north:g}. "
+        f"{raster.path.name} does not overlap the regions: "
+        f"it spans x {west:g} to {east:g} and y {south:g} to {north:g}. "
         "Give a file that covers them, or correct its crs."
     )
 
@@ -86,6 +90,7 @@ def open_counts(path: Path, settings: ProxySettings | Refinement) -> CountRaster
     raster = open_raster(path, settings, ("population", "pop"))
     if (settings.band or 1) > raster.steps or raster.steps > 1 and not settings.band:
         raise InputError(
-            f"{path.name} has {raster.steps} bands or time steps. Set band to the one with the people, from 1 to {raster.steps}."
+            f"{path.name} has {raster.steps} bands or time steps. "
+            f"Set band to the one with the people, from 1 to {raster.steps}."
         )
     return CountRaster(raster, (settings.band or 1) - 1, settings.kind == "density")

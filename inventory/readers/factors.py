@@ -1,6 +1,6 @@
 """Emission factors: from a fuel's settings, from the defaults, or from tables by region and year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +38,7 @@ class Factor:
     cv: float = np.nan
     low: float = np.nan
     high: float = np.nan
+    is_teq: bool = False  # its unit says so, even if it names no scheme
 
     @property
     def has_spread(self) -> bool:
@@ -64,7 +65,8 @@ def _factor(value: float, unit: str, sd: float, low: float, high: float, place: 
             )
     if value == 0 and sd > 0:
         raise InputError(f"{place}: a factor of zero cannot have a standard deviation. Remove it.")
-    return Factor(value * size.size, size.base, tef, *(np.array([sd, low, high]) / (value or 1)).tolist())
+    scale = value or 1
+    return Factor(value * size.size, size.base, tef, sd / scale, low / scale, high / scale, "teq" in unit.lower())
 
 
 def fuel_factor(name: str, fuel: Fuel, tef: str, notes: Notes) -> Factor | None:
@@ -81,12 +83,14 @@ def fuel_factor(name: str, fuel: Fuel, tef: str, notes: Notes) -> Factor | None:
             value, unit, scheme = usual, FACTOR_UNIT, measured_as
             sd = usual_sd if np.isnan([sd, low]).all() else sd
             notes.assume(
-                f"The factor of {name} is the inventory paper's {usual:g} ng/kg ({measured_as}), which counts only PCDD/Fs bound to PM2.5."
+                f"The factor of {name} is the inventory paper's {usual:g} ng/kg ({measured_as}), "
+                "which counts only PCDD/Fs bound to PM2.5."
             )
         elif unit is None and value < 20 * usual:  # a larger one may well be per GJ
             unit = FACTOR_UNIT
             notes.warn(
-                f'{place} has no unit, so its factor is read as {FACTOR_UNIT}. Set unit = "{FACTOR_UNIT}" to confirm it.'
+                f"{place} has no unit, so its factor is read as {FACTOR_UNIT}. "
+                f'Set unit = "{FACTOR_UNIT}" to confirm it.'
             )
     if value is None:
         return None
@@ -95,7 +99,7 @@ def fuel_factor(name: str, fuel: Fuel, tef: str, notes: Notes) -> Factor | None:
     factor = _factor(value, unit, sd, low, high, place)
     if fuel.factor is not None and fuel.tef and factor.tef and factor.tef != fuel.tef:
         raise InputError(f"{place}: its unit says {factor.tef}, but its tef says {fuel.tef}. Correct one.")
-    return Factor(factor.grams, factor.base, factor.tef or scheme, factor.cv, factor.low, factor.high)
+    return replace(factor, tef=factor.tef or scheme)
 
 
 def read_factor_table(path: Path, settings: FactorTable, regions: Names) -> list[FactorRow]:

@@ -110,7 +110,8 @@ def apparent_kind(path: Path) -> str | None:
 def check_size(path: Path, size: int, limit: int, what: str = "holds") -> None:
     if size > limit:
         raise InputError(
-            f"{path.name} {what} {size / 1e6:,.0f} MB, past the limit of {limit / 1e6:,.0f} MB. Save only the part that you need."
+            f"{path.name} {what} {size / 1e6:,.0f} MB, past the limit of {limit / 1e6:,.0f} MB. "
+            "Save only the part that you need."
         )
 
 
@@ -151,6 +152,9 @@ def detect_encoding(data: bytes, file: str) -> str:
         return "utf-16-le" if odd > even else "utf-16-be"
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
+    readable = data.decode("utf-8", "replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", readable)) > 3 * readable.count("\ufffd"):
+        return "utf-8"  # with a damaged spot, which decoding will point to
     if text := _decoded(data, "gb18030"):
         wide = "".join(re.findall(r"[^\x00-\x7f]", text))
         # Western accents pair up into rare Chinese characters; real Chinese is mostly the common set.

@@ -30,7 +30,8 @@ def read_grid(
     resolution = given.get("resolution", _DEFAULT_RESOLUTION_M)
     if resolution < _FINEST_M:
         raise InputError(
-            f"grid.resolution is {resolution:g}, below the limit of {_FINEST_M} metres. It is in metres: for 1 km cells write resolution = 1000."
+            f"grid.resolution is {resolution:g}, below the limit of {_FINEST_M} metres. It is in metres: "
+            "for 1 km cells write resolution = 1000."
         )
     shapes = project_shapes(shapes, crs, target)
     extent = tuple(shapely.total_bounds(shapes))
@@ -44,7 +45,8 @@ def read_grid(
     domain = grid.window.hull(grid.window_around(extent))
     if domain.size > limits.GRID_CELLS:
         raise InputError(
-            f"grid.resolution = {resolution:g} metres gives {domain.size:,} cells over the grid and its regions, past the limit of "
+            f"grid.resolution = {resolution:g} metres gives {domain.size:,} cells over the grid and its regions, "
+            "past the limit of "
             f"{limits.GRID_CELLS:,}. Use larger cells (1000 is 1 km), or fewer regions with regions.only."
         )
     if domain != grid.window:
@@ -55,14 +57,17 @@ def read_grid(
         ]
         if not settings.bounds:
             raise InputError(
-                f'{listing(beyond)} reaches beyond the grid "{settings.name}". Remove grid.name, or set grid.bounds to cut it on purpose.'
+                f'{listing(beyond)} reaches beyond the grid "{settings.name}". '
+                "Remove grid.name, or set grid.bounds to cut it on purpose."
             )
         if not shapely.intersects(shapes, shapely.box(*grid.bounds)).any():
             raise InputError(
-                f"grid.bounds hold none of the regions. They are metres in the grid's CRS, where the regions span {listing(np.round(extent))}."
+                "grid.bounds hold none of the regions. "
+                f"They are metres in the grid's CRS, where the regions span {listing(np.round(extent))}."
             )
         notes.warn(
-            f"The grid cuts off all or part of {listing(beyond)}. The mass outside it is in the ledger; risk and hot spots count only what is inside."
+            f"The grid cuts off all or part of {listing(beyond)}. "
+            "The mass outside it is in the ledger; risk and hot spots count only what is inside."
         )
     _check_areas(target, shapes, notes)
     return grid, domain, shapes
@@ -90,9 +95,11 @@ def _check_areas(crs: str, shapes: np.ndarray, notes: Notes) -> None:
     distortion = np.nanmax(np.abs(1 / true_area_km2(crs, x, y, 1000, 1000) - 1))
     if distortion > _MOST_DISTORTION:
         raise InputError(
-            f"grid.crs distorts areas by up to {distortion:.0%} over the regions. Use an equal-area CRS, or leave grid.crs out."
+            f"grid.crs distorts areas by up to {distortion:.0%} over the regions. "
+            "Use an equal-area CRS, or leave grid.crs out."
         )
     if distortion > _NOTED_DISTORTION:
         notes.warn(
-            f"grid.crs is not equal-area: values per km2 are per km2 of the map, up to {distortion:.1%} from those on the ground."
+            "grid.crs is not equal-area: "
+            f"values per km2 are per km2 of the map, up to {distortion:.1%} from those on the ground."
         )

@@ -60,10 +60,16 @@ class Numbers:
         readings = _readings(cell)
         if not readings or math.isinf(max(map(abs, readings.values()))):
             raise InputError(
-                f'{place}: "{cell[:60]}" is not a number. Write the number alone, or leave the cell empty if it is unknown.'
+                f'{place}: "{cell[:60]}" is not a number. '
+                "Write the number alone, or leave the cell empty if it is unknown."
             )
         if self._set and self._set not in readings:
             raise InputError(f'{place}: "{cell}" does not fit decimal = "{self._set}". Correct one of them.')
+        if len(self._shown) > 1 and "," in cell:
+            raise InputError(
+                f'{place}: "{cell}" is ambiguous, since the table has both decimal points and decimal commas. '
+                "Use one throughout."
+            )
         if self._set or len(set(readings.values())) == 1:
             return readings.get(self._set or "", next(iter(readings.values())))
         if len(self._shown) == 1:
@@ -79,7 +85,8 @@ class Numbers:
 
 def read_year(cell: Cell) -> int | None:
     found = re.fullmatch(
-        r"(?:y|x|yr|year|fy|')?[ _]?((?:19|2[0-2])\d\d|[12][, .]\d{3})(?:[.,]0+|[-/](?:0?1[-/]0?1|12[-/]31)(?:[ T]00:00:00)?)? ?(?:年|年度)?\*?",
+        r"(?:y|x|yr|year|fy|')?[ _]?((?:19|2[0-2])\d\d|[12][, .]\d{3})"
+        r"(?:[.,]0+|[-/](?:0?1[-/]0?1|12[-/]31)(?:[ T]00:00:00)?)? ?(?:年|年度)?\*?",
         text(cell),
         re.IGNORECASE,
     )

@@ -23,6 +23,10 @@ def read_project(path: Path, notes: Notes) -> Project:
         raise InputError(f"{path.name} is {kind}, not a project file. `pcddf init DIR` writes one to start from.")
     check_size(path, path.stat().st_size, limits.PROJECT_BYTES)
     text = re.sub(r"\r\n?", "\n", decode(path.read_bytes(), path.name))
+    # Text pasted from a web page has no-break spaces in its indents and around its equals signs.
+    text = re.sub(
+        r"(?m)^[\w\t \u00a0\u3000]*(=[ \u00a0\u3000]*)?", lambda start: re.sub("[\u00a0\u3000]", " ", start[0]), text
+    )
     try:
         settings = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

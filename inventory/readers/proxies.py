@@ -40,11 +40,13 @@ class ProxyReader:
         if is_raster(path):
             if settings.refine or settings.column or settings.boundaries:
                 raise InputError(
-                    f"proxies.{name}: {path.name} is a raster, so refine, column and boundaries do not apply. Remove them."
+                    f"proxies.{name}: {path.name} is a raster, so refine, column and boundaries do not apply. "
+                    "Remove them."
                 )
             raster, total = self._raster(path, settings)
             self.notes.tell(
-                f'Proxy "{name}": {path.name}, read as {settings.kind}, has {total:,.0f} people in the window around the regions.'
+                f'Proxy "{name}": '
+                f"{path.name}, read as {settings.kind}, has {total:,.0f} people in the window around the regions."
             )
             return Proxy(raster, None, total)
         is_vector = path.suffix.lower() in VECTOR_SUFFIXES
@@ -56,10 +58,12 @@ class ProxyReader:
             )
         if blank := np.isnan(counts[np.unique(zones.zone_of_piece)]).sum():
             self.notes.warn(
-                f"{path.name} has no figure for {blank} of the areas inside the regions. They get no share of the emissions."
+                f"{path.name} has no figure for {blank} of the areas inside the regions. "
+                "They get no share of the emissions."
             )
         self.notes.tell(
-            f'Proxy "{name}": {path.name} has {total:,.0f} people, {zones.counts.sum():,.0f} of them in the regions with activity.'
+            f'Proxy "{name}": {path.name} has {total:,.0f} people, '
+            f"{zones.counts.sum():,.0f} of them in the regions with activity."
         )
         refinement = (
             self._raster(self.folder.file(settings.refine.source), settings.refine)[0] if settings.refine else None
@@ -74,7 +78,8 @@ class ProxyReader:
         total = raster.survey(self.grid, area)
         if total == 0:
             raise InputError(
-                f"{path.name} holds only zeros and nodata over the regions: its data do not overlap them. Give a file that covers them."
+                f"{path.name} holds only zeros and nodata over the regions: its data do not overlap them. "
+                "Give a file that covers them."
             )
         return raster, total
 
@@ -100,7 +105,8 @@ class ProxyReader:
                 partly.append(f"{1 - under.mean():.0%} of {names[code]}")
         if partly:
             self.notes.warn(
-                f"{raster.raster.path.name} does not reach {listing(partly)} by area. Emissions there go to the part that it covers."
+                f"{raster.raster.path.name} does not reach {listing(partly)} by area. "
+                "Emissions there go to the part that it covers."
             )
         if any_covered:
             return True
@@ -120,7 +126,8 @@ class ProxyReader:
         counts[counts == settings.nodata] = np.nan
         if (negative := np.flatnonzero(counts < 0)).size:
             raise InputError(
-                f"{path.name}, feature {listing(negative + 1)}: the count is negative. Correct it, or set nodata = {counts[negative[0]]:g}."
+                f"{path.name}, feature {listing(negative + 1)}: the count is negative. "
+                f"Correct it, or set nodata = {counts[negative[0]]:g}."
             )
         shapes = project_shapes(features.shapes, features.crs, self.grid.crs)
         usable = np.isfinite(shapely.area(shapes)) & (shapely.area(shapes) > 0)
@@ -139,7 +146,8 @@ class ProxyReader:
             return project_shapes(shapes, features.crs, self.grid.crs), counts, float(np.nansum(counts)), False
         if not (self.regions.in_china or settings.boundaries):
             raise InputError(
-                f'{path.name} is a table, so it needs shapes. Set boundaries to a file of its areas with key, or to "china".'
+                f"{path.name} is a table, so it needs shapes. "
+                'Set boundaries to a file of its areas with key, or to "china".'
             )
         counts = census.join_to_counties(table, key, people, self.notes)
         wanted, shapes = self._counties

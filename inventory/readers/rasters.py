@@ -26,7 +26,7 @@ _DRIVERS = ["GTiff", "AAIGrid", "HFA", "EHdr"]
 
 @dataclass(frozen=True)
 class Raster:
-    """`steps` are bands or time steps. `dates` has their (year, month) and `step_hours` their spacing, if the file says."""
+    """`steps` are bands or time steps, with their (year, month) `dates` and spacing if the file gives them."""
 
     path: Path
     crs: str

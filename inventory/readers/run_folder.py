@@ -66,7 +66,7 @@ class RunFolder:
         return [Window(*block) for block in self.manifest["blocks"]]
 
     def file(self, name: str) -> Path:
-        """The file's path, if it is still as the run left it. Tables and rasters feed later results, so edits would too."""
+        """The file's path, if it still has the size that the run left: an edit would feed into later results."""
         path, written = self.locate(name), self.manifest.get("files", {}).get(name)
         if not path.exists():
             raise InputError(f"{path} is missing from the run. Copy the whole folder, or run the project again.")

@@ -86,7 +86,8 @@ def read_samples(
                 )
                 if np.isnan(limit) and NON_DETECTS[non_detects]:
                     raise InputError(
-                        f'{place}: this non-detect has no limit to take "{non_detects}" of. Write it as <0.001, or add a column lod.'
+                        f'{place}: this non-detect has no limit to take "{non_detects}" of. '
+                        "Write it as <0.001, or add a column lod."
                     )
                 value = NON_DETECTS[non_detects] and NON_DETECTS[non_detects] * limit
             elif np.isnan(value := table.number(row, column)):
@@ -100,7 +101,8 @@ def read_samples(
     if frame.columns.empty or frame.isna().any(axis=None):
         lacking = frame.index[frame.isna().any(axis=1)] if len(frame.columns) else ["any sample"]
         raise InputError(
-            f"{table.sheet.label} has no figures for {listing(lacking, 17)}. Give all 17 congeners, with ND for those not found."
+            f"{table.sheet.label} has no figures for {listing(lacking, 17)}. "
+            "Give all 17 congeners, with ND for those not found."
         )
     if undetected:
         notes.assume(f'{path.name}: {undetected} non-detects count as "{non_detects}".')
@@ -143,7 +145,8 @@ def _cells(table: Table, aside: set[int | None]) -> list[tuple[Row, int, str, st
             continue
         if not (congener := find_congener(written)):
             problems.append(
-                f'{table.sheet.place(row, key)}: "{written}" is none of the 17 congeners.{suggestion(written, CONGENERS.index)} Correct or remove the row.'
+                f'{table.sheet.place(row, key)}: "{written}" is none of the 17 '
+                f"congeners.{suggestion(written, CONGENERS.index)} Correct or remove the row."
             )
             continue
         for i in columns:
@@ -176,7 +179,7 @@ def _scale(table: Table, own: list[str], in_air: bool, notes: Notes) -> float:
 
 
 def read_profile(setting: Profile, fuel: str, folder: Folder, place: str, notes: Notes) -> pd.Series:
-    """Mass fractions from a table of amounts, or from a file: the fuel's column if it has one, or else its samples' mean."""
+    """Mass fractions from the setting's amounts, or from a file: the fuel's column, or else its samples' mean."""
     if isinstance(setting, dict):
         try:
             amounts = pd.DataFrame({fuel: list(setting.values())}, standard_names(setting)).loc[CONGENERS.index]
@@ -196,7 +199,8 @@ def match_samples(samples: pd.DataFrame, labels: list[str], file: str, other: st
     matched = [label if label in samples else loose.get(plain(label)) for label in labels]
     if lacking := [label for label, name in zip(labels, matched, strict=True) if name is None]:
         raise InputError(
-            f"{file} has no sample for {listing(lacking)} of {other}. It has {listing(samples)}. Use the same labels in both."
+            f"{file} has no sample for {listing(lacking)} of {other}. It has {listing(samples)}. "
+            "Use the same labels in both."
         )
     if len(set(matched)) < len(matched):
         raise InputError(f"{other} has labels that differ only in case or punctuation. Make them distinct.")

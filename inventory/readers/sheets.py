@@ -74,7 +74,8 @@ def read_sheets(path: Path, settings: TableSettings) -> list[Sheet]:
         sheets = _read_workbook(path, settings.sheet)
     elif kind := apparent_kind(path):
         raise InputError(
-            f"{path.name} is {kind}, not a table. Give a CSV or xlsx file; if Excel opens this one, save it as xlsx there."
+            f"{path.name} is {kind}, not a table. "
+            "Give a CSV or xlsx file; if Excel opens this one, save it as xlsx there."
         )
     else:
         sheets = [_read_text(path, settings.encoding)]
@@ -110,7 +111,7 @@ def _read_text(path: Path, encoding: str | None) -> Sheet:
 
 
 def _separator(sample: str) -> str:
-    """The one that splits the most lines into the same number of cells. Commas come last, since numbers hold them too."""
+    """The one that splits the most lines alike. Commas come last, since numbers hold them too."""
 
     def score(separator: str) -> int:
         try:
@@ -145,7 +146,8 @@ def _read_workbook(path: Path, wanted: str | None) -> list[Sheet]:
             )
         if wanted and wanted not in book.sheet_names:
             raise InputError(
-                f'{path.name} has no sheet "{wanted}".{suggestion(wanted, book.sheet_names)} It has {listing(book.sheet_names)}.'
+                f'{path.name} has no sheet "{wanted}".{suggestion(wanted, book.sheet_names)} It has '
+                f"{listing(book.sheet_names)}."
             )
         return [_worksheet(path.name, book, name) for name in ([wanted] if wanted else book.sheet_names)]
     except PasswordError:

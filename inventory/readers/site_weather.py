@@ -2,6 +2,8 @@
 
 import calendar
 import re
+from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -41,8 +43,10 @@ def _weather_table(path: Path, settings: TableSettings) -> tuple[Table, pd.DataF
     """The table, its known columns, and the other columns that hold numbers."""
     table = read_table(path, settings, (*PERIOD_HEADINGS, *SITE_HEADINGS, *_WEATHER))
     keys = find_columns(table, {"site": SITE_HEADINGS}) | {"period": table.require(PERIOD_HEADINGS)}
-    table.rows = [row for row in table.rows if not is_total(text(row.cells[keys["period"]]))]
+    _drop_totals(table, keys.values())
     frame = pd.DataFrame({name: table.labels(column) for name, column in keys.items()})
+    if "site" in frame:
+        frame["site"] = _one_spelling(list(frame["site"]))
     table.require_unique(frame.itertuples(index=False))
     columns, found = find_columns(table, {name: spec[0] for name, spec in _WEATHER.items()}), Notes()
     for name, column in columns.items():
@@ -54,6 +58,12 @@ def _weather_table(path: Path, settings: TableSettings) -> tuple[Table, pd.DataF
             frame[name] = table.values(column, low, high, f"Give it as {name}.")
     raise_problems(found.problems)
     return table, frame, table.numeric_columns([*keys.values(), *columns.values()])
+
+
+def _drop_totals(table: Table, keys: Collection[int]) -> None:
+    table.rows = [row for row in table.rows if not any(is_total(text(row.cells[key])) for key in keys)]
+    if not table.rows:
+        raise InputError(f"{table.sheet.label} has only totals. Give a row for each period or burn.")
 
 
 def _complete_particulates(frame: pd.DataFrame, table: Table, notes: Notes) -> None:
@@ -89,17 +99,20 @@ def read_site_weather(path: Path, settings: TableSettings, days: float | None, n
     for row, period in zip(table.rows, frame.itertuples(), strict=True):
         if np.isnan(period.days):
             notes.problems.append(
-                f'{table.sheet.place(row)}: the length of "{period.period}" is unknown. Add a column days, or write months as 2015-07.'
+                f'{table.sheet.place(row)}: the length of "{period.period}" is unknown. '
+                "Add a column days, or write months as 2015-07."
             )
         elif period.rain_days > period.days or period.rain_days < 0:
             notes.problems.append(
-                f"{table.sheet.place(row)}: there are more rain or dry days than the period's {period.days:g}. Correct them."
+                f"{table.sheet.place(row)}: there are more rain or dry days than the period's {period.days:g}. "
+                "Correct them."
             )
     raise_problems(notes.problems)
     needed = frame[["temperature_c", "pm10_ug_m3", "rain_mm", "rain_days"]].isna().sum()
     for name, count in needed[needed > 0].items():
         notes.warn(
-            f"{table.sheet.label}: {name} is unknown in {count} of {len(frame)} periods. Results that need it are left empty."
+            f"{table.sheet.label}: {name} is unknown in {count} of {len(frame)} periods. "
+            "Results that need it are left empty."
         )
     return frame
 
@@ -134,14 +147,17 @@ def read_pm10(path: Path, settings: TableSettings, notes: Notes) -> pd.DataFrame
     return frame.set_axis(sample_labels(frame))
 
 
+def _one_spelling(labels: list[str]) -> list[str]:
+    """Labels that differ only in case or punctuation all take their commonest form."""
+    commonest = {plain(label): label for label, _ in Counter(labels).most_common()[::-1]}
+    return [commonest[plain(label)] for label in labels]
+
+
 def read_burns(path: Path, settings: TableSettings, with_samples: bool) -> pd.DataFrame:
     table = read_table(path, settings, ("burn", *FUEL_HEADINGS))
-    burns = pd.DataFrame(
-        {
-            "burn": table.labels(table.require(PERIOD_HEADINGS[3::-1])),
-            "fuel": table.labels(table.require(FUEL_HEADINGS)),
-        }
-    )
+    key = table.require(["burn", "sample", "样品"])
+    _drop_totals(table, [key])
+    burns = pd.DataFrame({"burn": table.labels(key), "fuel": _one_spelling(table.labels(table.require(FUEL_HEADINGS)))})
     table.require_unique((burn,) for burn in burns["burn"])
     found = Notes()
     for name in (*_BURN_CONDITIONS, *(() if with_samples else ("teq_pg_m3",))):

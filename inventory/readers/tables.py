@@ -89,7 +89,8 @@ class Table:
             if len(columns := self.matching(name)) > 1:
                 letters = listing(map(column_letters, columns))
                 raise InputError(
-                    f'{self.sheet.label}: columns {letters} are all headed "{name}". Keep one, or give its full heading.'
+                    f'{self.sheet.label}: columns {letters} are all headed "{name}". '
+                    "Keep one, or give its full heading."
                 )
             if columns:
                 return columns[0]
@@ -131,7 +132,8 @@ class Table:
             if value < low or value > high:
                 fault = "negative" if value < 0 <= low else f"outside {low:g} to {high:g}"
                 problems.append(
-                    f"{self.sheet.place(row, column)}: {self.heading(column)} is {value:g}, which is {fault}. {hint or 'Correct it.'}"
+                    f"{self.sheet.place(row, column)}: {self.heading(column)} is {value:g}, which is {fault}. "
+                    f"{hint or 'Correct it.'}"
                 )
         raise_problems(problems)
         return np.array(values, dtype=float)
@@ -147,7 +149,8 @@ class Table:
     def require_unique(self, keys: Iterable[tuple[object, ...]]) -> None:
         first: dict[tuple[object, ...], Row] = {}
         raise_problems(
-            f"{self.sheet.place(row)}: {listing(part for part in key if part)} is also in row {first[key].number}. Remove the duplicate."
+            f"{self.sheet.place(row)}: "
+            f"{listing(part for part in key if part)} is also in row {first[key].number}. Remove the duplicate."
             for key, row in zip(keys, self.rows, strict=True)
             if first.setdefault(key, row) is not row
         )
@@ -213,7 +216,8 @@ def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: Cal
     start = next((index for index in candidates if index is not None), None)
     if start is None:
         raise InputError(
-            f"{sheet.label} has no header row. Put the columns' names above them, with commas, semicolons or tabs between."
+            f"{sheet.label} has no header row. "
+            "Put the columns' names above them, with commas, semicolons or tabs between."
         )
     first = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in rows[start : start + 5])
     end = start + 1
@@ -238,7 +242,8 @@ def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: Cal
     if sheet.separator:
         named = max(i for i, parts in enumerate(headings) if parts)
         raise_problems(
-            f'{sheet.place(row)} has more cells than the header. Put quotes around any value that holds "{sheet.separator}", or name the column.'
+            f"{sheet.place(row)} has more cells than the header. "
+            f'Put quotes around any value that holds "{sheet.separator}", or name the column.'
             for row in data
             if any(cell != "" for cell in row.cells[named + 1 :])
         )
@@ -273,12 +278,9 @@ def _spans_header(row: Row, below: Row, first: int, keys: set[str]) -> bool:
         return False
     if len(row.filled) == 1 and re.search(r"单位|\bunit", text(row.filled[0]), re.IGNORECASE):
         return False
-    return (
-        opening == ""
-        or len(row.filled) >= len(below.filled) > 2
-        or bool(spellings(opening) & keys)
-        and below.cells[first] == ""
-    )
+    if opening in ("", below.cells[first]):
+        return True
+    return len(row.filled) >= len(below.filled) > 2 or bool(spellings(opening) & keys) and below.cells[first] == ""
 
 
 def _headings(rows: list[Row]) -> list[tuple[str, ...]]:

@@ -143,7 +143,8 @@ def _unpacked(path: Path, layer: str | None, encoding: str | None) -> Iterator[t
             chosen = [member for member in found if layer in (None, member.stem)]
             if len(chosen) != 1:
                 raise InputError(
-                    f"{path.name} holds {len(found)} shapefiles ({listing(m.stem for m in found)}). Name one with layer, or unpack it."
+                    f"{path.name} holds {len(found)} shapefiles ({listing(m.stem for m in found)}). "
+                    "Name one with layer, or unpack it."
                 )
             for member, name in members.items():
                 if member.suffix.lower() in SHAPEFILE_PARTS and member.with_suffix("") == chosen[0].with_suffix(""):
@@ -222,7 +223,8 @@ def without_overlaps(file: str, names: list[str], shapes: np.ndarray, notes: Not
             found.append(f"{names[yields]} covers {100 * share:.2g}% of {names[keeps]}")
     if swallowed := [names[i] for i in np.flatnonzero(shapely.area(result) <= 1e-6 * areas)]:
         raise InputError(
-            f"{file}: {listing(swallowed)} is wholly overlapped by other regions. Keep one level of regions in the file, each once."
+            f"{file}: {listing(swallowed)} is wholly overlapped by other regions. "
+            "Keep one level of regions in the file, each once."
         )
     if found:
         notes.warn(f"{file}: regions overlap, and the smaller one keeps the shared ground: {listing(found, 5)}.")

@@ -9,12 +9,11 @@ from numba import njit
 
 # Shares below this are rounding left by edges that cancel.
 NOISE = 1e-10
-# The kernels allocate nothing, so they can do without reference counting, which halves their run and compile time.
-_compiled = njit(nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+_compiled = njit(nogil=True, cache=True, error_model="numpy")
 
 
 @_compiled
-def add_edge(swept: np.ndarray, height: int, width: int, x0: float, y0: float, x1: float, y1: float) -> None:
+def _add_edge(swept: np.ndarray, height: int, width: int, x0: float, y0: float, x1: float, y1: float) -> None:
     """Add one edge to `swept`, which has `height` rows of `width + 1` values, flat."""
     sign = 1.0
     if y0 > y1:
@@ -51,7 +50,7 @@ def add_edge(swept: np.ndarray, height: int, width: int, x0: float, y0: float, x
 @_compiled
 def _add_edges(swept: np.ndarray, height: int, width: int, edges: np.ndarray, left: float, top: float) -> None:
     for i in range(edges.shape[0]):
-        add_edge(swept, height, width, edges[i, 0] - left, edges[i, 1] - top, edges[i, 2] - left, edges[i, 3] - top)
+        _add_edge(swept, height, width, edges[i, 0] - left, edges[i, 1] - top, edges[i, 2] - left, edges[i, 3] - top)
 
 
 def covered_shares(edges: np.ndarray, top: int, left: int, height: int, width: int) -> np.ndarray:
@@ -95,7 +94,7 @@ def sum_under_cells(source: np.ndarray, x: np.ndarray, y: np.ndarray, swept: np.
             for side in range(4):
                 i0, j0 = i + (side >> 1), j + (((side + 1) >> 1) & 1)
                 i1, j1 = i + (((side + 1) >> 1) & 1), j + 1 - (side >> 1)
-                add_edge(swept, height, width, x[i0, j0] - left, y[i0, j0] - top, x[i1, j1] - left, y[i1, j1] - top)
+                _add_edge(swept, height, width, x[i0, j0] - left, y[i0, j0] - top, x[i1, j1] - left, y[i1, j1] - top)
             total, noise = 0.0, NOISE * (area if area < 1 else 1.0)
             for row in range(height):
                 share, start = 0.0, row * (width + 1)
@@ -106,3 +105,10 @@ def sum_under_cells(source: np.ndarray, x: np.ndarray, y: np.ndarray, swept: np.
                         total += share * source[top + row, left + column]
                 swept[start + width] = 0.0
             out[i, j] += total if total > 0 else -total
+
+
+def compile_kernels() -> None:
+    """The first use after installing takes two seconds, which a thread can spend while files are being read."""
+    covered_shares(np.zeros((0, 4)), 0, 0, 1, 1)
+    square = np.zeros((2, 2))
+    sum_under_cells(square, square, square, np.zeros(6), np.zeros((1, 1)))

@@ -79,7 +79,8 @@ class Stage:
         ]
         if taken:
             raise InputError(
-                f"{self.out} already has {listing(dict.fromkeys(taken))}, which pcddf did not write. Move it, or choose another --out folder."
+                f"{self.out} already has {listing(dict.fromkeys(taken))}, which pcddf did not write. "
+                "Move it, or choose another --out folder."
             )
 
     def path(self, name: str) -> Path:
@@ -92,7 +93,7 @@ class Stage:
         self.path(name).write_text(text, encoding=encoding, newline="")
 
     def commit(self, manifest: dict[str, Any]) -> list[Path]:
-        """Swap the new files in, and return them. An earlier file that someone has edited is kept under another name."""
+        """Swap the new files in, and return them. An earlier file that was edited is kept under another name."""
         found = (path for path in (self._work / "new").rglob("*") if path.is_file() and path.suffix != ".partial")
         new = sorted(path.relative_to(self._work / "new").as_posix().removesuffix(".part") for path in found)
         self.claim(new)
@@ -184,10 +185,12 @@ def staged(out: Path, kind: str) -> Iterator[Stage]:
     except OSError as error:
         if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENAMETOOLONG):
             raise InputError(
-                f"Cannot write {error.filename or out} ({error.strerror}). Close it in QGIS or Excel, or choose another --out folder. Earlier results are unchanged."
+                f"Cannot write {error.filename or out} ({error.strerror}). "
+                "Close it in QGIS or Excel, or choose another --out folder. Earlier results are unchanged."
             ) from None
         raise RunError(
-            f"Writing to {out} failed ({error.strerror or error}). The disk may be full: free some space. Earlier results are unchanged."
+            f"Writing to {out} failed ({error.strerror or error}). The disk may be full: free some space. "
+            "Earlier results are unchanged."
         ) from None
 
 

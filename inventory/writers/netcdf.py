@@ -51,7 +51,7 @@ def create_netcdf(
 
 
 def add_to_netcdf(path: Path, step: int, maps: list[StoredMap]) -> None:
-    """Chunks are deflated here by ISA-L, some eight times faster than inside the NetCDF library, and stored as they are.
+    """Chunks are deflated here by ISA-L, some eight times faster than by the NetCDF library.
 
     A chunk with nothing known is never written, and reads back as nodata.
     """

@@ -48,7 +48,14 @@ def write_qgis(
         stage.write_text(str(PurePosixPath(raster.file).with_suffix(".qml")), render("style.qml", raster=raster))
     years = sorted({raster.year for rasters in groups.values() for raster in rasters if raster.year})
     project = render(
-        "project.qgs", title=title, caveat=atlas.caveat, groups=groups, years=years, wkt=CRS(atlas.grid.crs).to_wkt(),
-        view=atlas.frames[0], regions=REGIONS, hot_spots=has_hot_spots and HOT_SPOTS,
-    )  # fmt: skip
+        "project.qgs",
+        title=title,
+        caveat=atlas.caveat,
+        groups=groups,
+        years=years,
+        wkt=CRS(atlas.grid.crs).to_wkt(),
+        view=atlas.frames[0],
+        regions=REGIONS,
+        hot_spots=has_hot_spots and HOT_SPOTS,
+    )
     stage.write_text(QGIS_PROJECT, project)

@@ -49,7 +49,7 @@ def write_report(stage: Stage, manifest: dict[str, Any], tables: dict[str, pd.Da
         meaning=ROUTES.get(manifest["route"]),
         bounds_note=BOUNDS_NOTE,
         colours=dict(zip(manifest["fuels"], cycle(FUEL_COLOURS))),
-        rankings={year: ranking(tables["emissions"], year).to_dict("records") for year in manifest["years"] if is_run},
+        rankings={year: ranking(tables["emissions"], year).to_dict("records") for year in manifest.get("years", ())},
         errors=tables["mass_ledger"][["grid_error", "file_error"]].abs().max().to_dict() if is_run else None,
         classes=CLASSES,
         stoves=stove_exposure().to_dict("records"),

@@ -1,4 +1,4 @@
-"""Classes and colours, shared by QGIS, the report and the figures. Colours are ColorBrewer's, safe for colour-blind readers."""
+"""Classes and colours for QGIS, the report and the figures. Ramps are ColorBrewer's colour-blind-safe ones."""
 
 import math
 import re

@@ -18,9 +18,17 @@ def write_geopackage(
             table = table.assign(caveat=caveat) if caveat else table
             fields = [column.to_numpy(None if column.dtype.kind in "biuf" else object) for _, column in table.items()]
             pyogrio.raw.write(
-                path, shapely.to_wkb(shapes), fields, list(table), layer=layer, driver="GPKG", crs=crs,
-                geometry_type="MultiPolygon", promote_to_multi=True, dataset_options={"VERSION": "1.2"},
-            )  # fmt: skip
+                path,
+                shapely.to_wkb(shapes),
+                fields,
+                list(table),
+                layer=layer,
+                driver="GPKG",
+                crs=crs,
+                geometry_type="MultiPolygon",
+                promote_to_multi=True,
+                dataset_options={"VERSION": "1.2"},
+            )
             if pyogrio.read_info(path, layer=layer)["features"] != len(table):
                 raise OSError(f"{name} is incomplete")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:

@@ -24,7 +24,7 @@ def create_zarr(
     import zarr
 
     # Format 2 is the one that GDAL and older xarray read too.
-    group = zarr.open_group(path, mode="w", zarr_format=2, attributes={"Conventions": CONVENTIONS} | tags)
+    group = zarr.open_group(path, mode="w", zarr_format=2, attributes={"Conventions": CONVENTIONS, **tags})
     for name, (dimensions, values, attributes) in run_coordinates(grid, years).items():
         array = group.create_array(
             name,

@@ -1,0 +1,96 @@
+"""The gridded plume against the formula, integrated directly."""
+
+import numpy as np
+import pytest
+import rasterio
+from scipy.integrate import cumulative_trapezoid
+
+from tests.support import ALL_LAYERS, CRS, X, Y, box, cells, paper, row
+
+DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+SHARES = [0.3, 0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.02, 0.02, 0.1, 0.1, 0.2]
+TEMPERATURE = [-5, 0, 5, 10, 15, 20, 25, 25, 20, 10, 5, 0]
+RAIN = [10, 10, 20, 40, 60, 120, 200, 160, 80, 40, 20, 10]
+AIR = {"temperature": TEMPERATURE, "precipitation": RAIN, "rain_days": 6, "monthly_shares": SHARES}
+
+
+def plume(distance, heights, terrain):
+    """fg/m3 and pg/m2 a year at these distances from 1 g a year."""
+    congeners, air = paper("congeners"), paper("lin2010_table3_air_pg_m3")
+    toxic = (air / air.sum()).mean(axis=1) * congeners["i_tef"]
+    x = np.append(0, np.geomspace(0.1, 1e6, 4000))
+    spread = 0.06 * x / np.sqrt(1 + 0.0015 * x) if terrain == "rural" else 0.14 * x / np.sqrt(1 + 0.0003 * x)
+    concentration = deposition = 0
+    for days, share, celsius, rain, height in zip(DAYS, SHARES, TEMPERATURE, RAIN, heights, strict=True):
+        sz = np.minimum(np.hypot(spread, 5), 0.8 * height)
+        ground = np.sqrt(2 / np.pi) / sz * np.exp(-100 / (2 * sz**2))
+        for part, index, gas_ratio in zip(
+            toxic / toxic.sum(), congeners["retention_index"], congeners["gas_scavenging_ratio"], strict=True
+        ):
+            kelvin = celsius + 273.15
+            bound = 62 * 10 ** (-1.29 * (-1.34 * index / kelvin + 1.67e-3 * index - 1320 / kelvin + 8.087) - 7.2)
+            phi = bound / (1 + bound)
+            speed = (phi * 0.0044 + (1 - phi) * 0.0001) * (1 - 6 / days) + (
+                phi * 42000 + (1 - phi) * gas_ratio
+            ) * rain / 1000 / (days * 86400)
+            remaining = np.exp(-speed / 2.4 * cumulative_trapezoid(ground, x, initial=0))
+            dose = share * part * np.interp(distance, x, ground * remaining) / (2 * np.pi * distance * 2.4)
+            concentration, deposition = concentration + dose / (365 * 86400) * 1e15, deposition + dose * speed * 1e12
+    return concentration, deposition
+
+
+def point_source(shop, side_km):
+    """1 g a year from the middle cell of a square region."""
+    half = side_km // 2
+    shop.regions({"West": box(-half, -half, half + 1, half + 1)})
+    shop.raster("people.tif", np.ones((1, 1)), rasterio.Affine(1000, 0, X, 0, -1000, Y + 1000))
+    shop.fuel([("West", 2021, "coal", 1000 / 0.53)])
+
+
+@pytest.mark.parametrize("terrain, heights", [("rural", [800] * 12), ("urban", [300, 400, 600, 900, 1200, 1500] * 2)])
+def test_a_point_source_follows_the_formula(shop, terrain, heights):
+    point_source(shop, 401)
+    result = shop.compute(
+        air=AIR | {"terrain": terrain, "mixing_height": heights}, output=ALL_LAYERS, compute={"block_size": 190}
+    )
+    east, north = np.array([[4, 0], [5, 5], [10, 0], [12, 16], [40, 0], [70, 70], [190, 0]]).T
+    for name, expected in zip(
+        ("concentration", "deposition"), plume(np.hypot(east, north) * 1000, heights, terrain), strict=True
+    ):
+        # The far field moves a source to the middle of its coarse cell: here by 1.5 km, which is 5% at 40 km.
+        np.testing.assert_allclose(cells(result, name)[200 - north, 200 + east], expected, rtol=0.08)
+    assert row(result.tables["deposition_ledger"])["closure"] == pytest.approx(1, abs=0.005)
+
+
+def test_the_sources_own_cell_is_integrated(shop):
+    point_source(shop, 21)
+    sources, receptors = np.random.default_rng(0).uniform(0, 1000, (2, 2, 20_000))
+    expected = plume(np.hypot(*(sources - receptors)), [800] * 12, "rural")[0].mean()
+    assert cells(shop.compute(air=AIR, output=ALL_LAYERS), "concentration")[10, 10] == pytest.approx(expected, rel=0.04)
+
+
+@pytest.mark.parametrize("resolution", [500, 2000, 20_000])
+def test_the_map_itself_holds_all_that_does_not_outrun_the_reach(shop, resolution):
+    point_source(shop, 181)
+    result = shop.compute(air=AIR | {"reach": 50_000}, output=ALL_LAYERS, grid={"crs": CRS, "resolution": resolution})
+    ledger = row(result.tables["deposition_ledger"])
+    on_map = np.nansum(cells(result, "deposition")) * resolution**2 / 1e12
+    x = np.geomspace(0.1, 50_000, 3000)
+    assert on_map == pytest.approx(np.trapezoid(plume(x, [800] * 12, "rural")[1] * 2 * np.pi * x, x) / 1e12, rel=0.02)
+    assert on_map + ledger["beyond_reach_g"] == pytest.approx(1, abs=0.005)
+    assert ledger["deposited_outside_g"] < 0.001
+
+
+@pytest.mark.parametrize("wet_side", [0, 1])
+def test_deposition_never_exceeds_emission_in_harsh_uneven_weather(shop, wet_side):
+    shop.regions({"West": box(-300, -300, 10, 300), "East": box(10, -300, 300, 300)})
+    shop.write("rain.csv", f"region,rain_mm\nWest,{4000 * wet_side}\nEast,{4000 * (1 - wet_side)}\n")
+    air = {"temperature": -20, "precipitation": "rain.csv", "wind_speed": 0.3, "mixing_height": 100}
+    result = shop.compute(air=air, output=ALL_LAYERS, grid={"crs": CRS, "resolution": 2000})
+    assert 0.7 * 2.12 < np.nansum(cells(result, "deposition")) * 4e-6 <= 2.12
+
+
+def test_no_rain_gives_zero_wet_deposition(shop):
+    result = shop.compute(air={"temperature": 10, "precipitation": 0}, output=ALL_LAYERS)
+    assert (cells(result, "deposition_wet") == 0).all()
+    assert (cells(result, "deposition_dry") > 0).all()

@@ -1,0 +1,45 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from inventory.cli import main
+from tests.support import ALL_LAYERS, ROOT, Workshop, china_settings, require
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def shop(tmp_path):
+    return Workshop(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("PCDDF_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
+    require(folder.is_dir(), "the real data is not at ../shared/data or PCDDF_TEST_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def china(data, tmp_path_factory):
+    """The real national run for 2014-2021, at 10 km."""
+    return Workshop(tmp_path_factory.mktemp("china")).run(**china_settings(data), uncertainty=None, output=ALL_LAYERS)
+
+
+@pytest.fixture
+def pcddf(monkeypatch, capsys):
+    """Run the command in this process: (exit status, all that it printed)."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["pcddf", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, "".join(capsys.readouterr())
+
+    return run

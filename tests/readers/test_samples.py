@@ -1,0 +1,65 @@
+import pytest
+
+import inventory
+from tests.support import PAPERS, mentions, paper
+
+AIR, WEATHER = paper("lin2010_table3_air_pg_m3"), PAPERS / "lin2010_weather.csv"
+FORMS = {
+    "transposed": AIR.T.rename_axis("sample").to_csv(),
+    "long": AIR.unstack().rename_axis(["period", "congener"]).to_frame("value").to_csv(),
+    "by CAS number": AIR.set_axis(paper("congeners")["cas"]).to_csv(),
+    "short names": AIR.rename(lambda name: name.replace(",", "").replace("Te", "T4")).to_csv(sep=";", decimal=","),
+    "in fg": "Results in fg/m3\n" + (AIR * 1000).to_csv(),
+    "a laboratory's sheet": AIR.assign(TEF=paper("congeners")["i_tef"], LOD=0.001).to_csv()
+    + "Total PCDD/Fs,1,1,1,1,,\nI-TEQ,1,1,1,1,,\n",
+}
+
+
+@pytest.mark.parametrize("content", FORMS.values(), ids=FORMS)
+def test_layouts(shop, content):
+    summary = inventory.site(WEATHER, shop.write("air.csv", content)).tables["summary"]
+    assert summary["teq_pg_m3"][:4].tolist() == pytest.approx([0.381, 0.024, 0.210, 0.493], abs=0.001)
+
+
+@pytest.mark.parametrize("rule, share", [("zero", 0), ("half", 0.5), ("limit", 1)])
+@pytest.mark.parametrize("written", ["<0.004", "ND (0.004)", "ND"])
+def test_non_detects(shop, rule, share, written):
+    table = (AIR[["Q1"]] * 0).astype(object).assign(lod=0.004 if written == "ND" else "")
+    table.iloc[0, 0] = written
+    assert (
+        inventory.teq_samples(shop.write("air.csv", table.to_csv()), non_detects=rule).tables["teq"]["i-tef"][0]
+        == 0.004 * share
+    )
+
+
+@pytest.mark.parametrize(
+    "content, words",
+    [
+        (AIR.iloc[1:].to_csv(), ["2,3,7,8-TeCDD", "all 17"]),
+        (AIR.to_csv().replace("21.8", ""), ["row 8", "blank"]),
+        (AIR.to_csv().replace("21.8", "ND"), ["row 8", "no limit"]),
+        (AIR.to_csv().replace("OCDD", "OCDF"), ["twice"]),
+        (AIR.to_csv().replace("Q4", "Q5"), ["no sample for Q4"]),
+        ("In pg I-TEQ/m3\n" + AIR.to_csv(), ["already applied"]),
+        ("Unit: pg/L\n" + AIR.to_csv(), ["no concentration in air"]),
+    ],
+)
+def test_refused_samples(shop, content, words):
+    with pytest.raises(inventory.InputError) as error:
+        inventory.site(WEATHER, shop.write("air.csv", content), non_detects="half")
+    assert mentions(str(error.value), "air.csv", *words)
+
+
+@pytest.mark.parametrize(
+    "old, new, words",
+    [
+        ("21.0", "294.2", ["row 2", "temperature_c"]),
+        (",8\n", ",98\n", ["row 2", "more rain"]),
+        ("Q2", "Q1", ["duplicate"]),
+        ("rain_mm", "rain (in)", ['"in"']),
+    ],
+)
+def test_refused_weather(shop, old, new, words):
+    with pytest.raises(inventory.InputError) as error:
+        inventory.site(shop.write("weather.csv", WEATHER.read_text().replace(old, new)))
+    assert mentions(str(error.value), "weather.csv", *words)

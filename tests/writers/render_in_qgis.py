@@ -1,0 +1,74 @@
+"""Run by the Python that has QGIS: opens a run's files, draws them, and prints what it saw as JSON."""
+
+import json
+import sys
+from pathlib import Path
+
+from qgis.core import (
+    QgsApplication,
+    QgsDateTimeRange,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsPointXY,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRectangle,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
+from qgis.PyQt.QtGui import QColor
+
+folder, x, y = Path(sys.argv[1]), float(sys.argv[2]), float(sys.argv[3])
+application = QgsApplication([], False)
+application.initQgis()
+
+
+def draw(layers, crs, extent, size, year=None):
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(crs)
+    settings.setExtent(extent)
+    settings.setOutputSize(QSize(size, size))
+    settings.setBackgroundColor(QColor("white"))
+    if year:
+        settings.setIsTemporal(True)
+        settings.setTemporalRange(
+            QgsDateTimeRange(*(QDateTime(QDate(n, 1, 1), QTime(0, 0), Qt.UTC) for n in (year, year + 1)), True, False)
+        )
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return job.renderedImage()
+
+
+def colour_at_spot(layers, crs, year=None):
+    return draw(layers, crs, QgsRectangle(x - 100, y - 100, x + 100, y + 100), 9, year).pixelColor(4, 4).name()
+
+
+def describe(layer):
+    return {
+        "valid": layer.isValid(),
+        "crs": layer.crs().toProj(),
+        "value": layer.dataProvider().sample(QgsPointXY(x, y), 1)[0],
+        "colour": colour_at_spot([layer], layer.crs()),
+        "legend": [(label, colour.name()) for label, colour in layer.legendSymbologyItems()],
+        "band": layer.bandName(1),
+    }
+
+
+seen = {path.stem: describe(QgsRasterLayer(str(path))) for path in folder.rglob("*.tif")}
+seen["netcdf"] = describe(QgsRasterLayer(f'NETCDF:"{folder / "inventory.nc"}":emission'))
+project = QgsProject.instance()
+project.read(str(folder / "inventory.qgs"))
+tree = project.layerTreeRoot()
+shown = tree.checkedLayers()
+seen["project"] = {
+    "title": project.title(),
+    "crs": project.crs().toProj(),
+    "valid": {layer.name(): layer.isValid() for layer in tree.layerOrder()},
+    "top": tree.layerOrder()[0].name(),
+    "groups": [group.name() for group in tree.findGroups()],
+    "colours": {year: colour_at_spot(shown, project.crs(), year) for year in (2013, 2014, 2021)},
+}
+draw(shown, project.crs(), project.viewSettings().defaultViewExtent(), 1000).save(str(folder.parent / "qgis.png"))
+print(json.dumps(seen), flush=True)
+project.clear()

@@ -15,10 +15,12 @@ if TYPE_CHECKING:
     from inventory.pipeline.example import init
     from inventory.pipeline.export import export
     from inventory.pipeline.figures import figures
+    from inventory.pipeline.fits import fit_partitioning, fit_pm10
+    from inventory.pipeline.laboratory import factors, teq_samples
     from inventory.pipeline.result import Result, Study, open_run
     from inventory.pipeline.run import run
+    from inventory.pipeline.site import site
     from inventory.pipeline.sizing import check
-    from inventory.pipeline.studies import factors, fit_partitioning, fit_pm10, site, teq_samples
 
 __all__ = [
     "InputError",
@@ -42,7 +44,7 @@ __all__ = [
 
 # Loaded on first use, so that `pcddf --help` answers at once.
 _MODULES = {"Result": "result", "Study": "result", "open_run": "result", "check": "sizing", "init": "example"}
-_MODULES |= dict.fromkeys(("factors", "fit_partitioning", "fit_pm10", "site", "teq_samples"), "studies")
+_MODULES |= {"factors": "laboratory", "teq_samples": "laboratory", "fit_partitioning": "fits", "fit_pm10": "fits"}
 
 
 def __getattr__(name: str) -> Any:

@@ -16,7 +16,7 @@ ROUTES = {
     "inventory": "Outdoor air from these household sources alone, by a screening plume model with no terrain or wind "
     "direction. It is not the air beside a stove, which can hold a thousand times more, nor that from all sources.",
     "particulates": "Outdoor air from all sources, estimated from particulate matter with locally fitted lines "
-    "(Chen et al. 2018). It does not depend on this inventory's emissions.",
+    "(Chen et al. 2018). It does not depend on this inventory's emissions, and it mistakes desert dust for pollution.",
     "raster": "Concentrations from the project's own raster. They do not depend on this inventory's emissions.",
 }
 BOUNDS_NOTE = (

@@ -8,7 +8,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage, sparse
+import scipy  # loads fft and ndimage only when a run needs them
+from scipy import sparse
 
 from inventory.atmosphere.plume import Plume
 from inventory.atmosphere.quantities import Quantity
@@ -64,19 +65,20 @@ class Convolver:
 
     def __init__(self, kernels: np.ndarray, shape: tuple[int, int]) -> None:
         self.radius = kernels.shape[1] // 2
-        self._shape = [fft.next_fast_len(length, real=True) for length in shape]
+        self._shape = [scipy.fft.next_fast_len(length, real=True) for length in shape]
         self._spectra = []
         for kernel in kernels:
             placed = np.zeros(self._shape)
             placed[: len(kernel), : len(kernel)] = kernel
             # A symmetric kernel centred on the origin has a real spectrum.
-            self._spectra.append(fft.rfft2(np.roll(placed, (-self.radius, -self.radius), (0, 1))).real.copy())
+            self._spectra.append(scipy.fft.rfft2(np.roll(placed, (-self.radius, -self.radius), (0, 1))).real.copy())
 
     def __call__(self, values: np.ndarray) -> list[np.ndarray]:
-        spectrum = fft.rfft2(values, self._shape)
+        spectrum = scipy.fft.rfft2(values, self._shape)
         height, width = values.shape
         return [
-            fft.irfft2(spectrum * kernel, self._shape, overwrite_x=True)[:height, :width] for kernel in self._spectra
+            scipy.fft.irfft2(spectrum * kernel, self._shape, overwrite_x=True)[:height, :width]
+            for kernel in self._spectra
         ]
 
 
@@ -164,7 +166,7 @@ class Dispersion:
         far = {quantity: np.zeros(emission.shape) for quantity in self._far}
         deposited = float((emission * self._near_deposited).sum())
         # A source may lie anywhere in its coarse cell, so its share could be as high as a neighbour's.
-        doubt = float((emission * ndimage.maximum_filter(self._near_deposited, 3)).sum()) - deposited
+        doubt = float((emission * scipy.ndimage.maximum_filter(self._near_deposited, 3)).sum()) - deposited
         if self._far_convolver:
             radius = self._far_convolver.radius
             which = np.pad(self._which, radius, mode="edge")
@@ -182,7 +184,7 @@ def _near_shares(kernels: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """The share of a coarse cell's emission that the near field deposits, under the weather of the cells around it."""
     return np.sum(
         [
-            ndimage.correlate(values, kernel, mode="nearest")
+            scipy.ndimage.correlate(values, kernel, mode="nearest")
             for values, kernel in zip(coefficients, kernels, strict=True)
         ],
         axis=0,

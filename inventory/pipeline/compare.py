@@ -26,7 +26,6 @@ from inventory.writers.atlas import Atlas
 from inventory.writers.folder import staged
 from inventory.writers.qgis import write_qgis
 from inventory.writers.report import write_report
-from inventory.writers.styles import choose_styles
 from inventory.writers.tables import write_table
 from inventory.writers.vectors import write_geopackage
 
@@ -77,15 +76,7 @@ def compare(
         write_geopackage(
             stage, layout.REGIONS, {"regions": (last, shapes[active])}, second.grid.crs, manifest["caveat"]
         )
-        atlas = Atlas(
-            second.grid,
-            shapes,
-            second.manifest["inset"],
-            pictures,
-            choose_styles(pictures),
-            manifest["route"],
-            manifest["caveat"],
-        )
+        atlas = Atlas.of(manifest, shapes, pictures)
         write_qgis(stage, atlas, manifest["title"], True, None, hot_spots is not None)
         write_report(stage, manifest, tables | {"regions": regions}, atlas)
         stage.commit(manifest)
@@ -166,6 +157,8 @@ def _manifest(first: RunFolder, second: RunFolder, pair: tuple[int, int], notes:
         "runs": [run["title"] + (f", scenario “{run['scenario']}”" if run["scenario"] else "") for run in (a, b)],
         "caveat": " ".join(dict.fromkeys(filter(None, (a["caveat"], b["caveat"])))),
         "compared": pair,
+        "filled_years": [year for year, run in zip(pair, (a, b), strict=True) if year in run["filled_years"]],
+        "inset": b["inset"],
         "fuels": sorted({*a["fuels"], *b["fuels"]}),
         "tef": a["tef"],
         "route": a["route"] and b["route"],

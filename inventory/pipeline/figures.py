@@ -19,7 +19,6 @@ from inventory.writers.atlas import Atlas
 from inventory.writers.figures import draw_charts, draw_map
 from inventory.writers.folder import Stage, staged
 from inventory.writers.maps import Picture, join_preview, preview_piece
-from inventory.writers.styles import Style
 
 
 def draw_all(
@@ -66,9 +65,6 @@ def figures(
                 )
         if pair := manifest["compared"]:
             pictures += Change(Side(folder, pair[0]), Side(folder, pair[1]), stage, runner).write_maps(None)
-        styles = {name: Style(**style) for name, style in manifest["styles"].items()}
-        atlas = Atlas(
-            folder.grid, folder.shapes()[0], manifest["inset"], pictures, styles, manifest["route"], manifest["caveat"]
-        )
+        atlas = Atlas.of(manifest, folder.shapes()[0], pictures)
         draw_all(stage, "", formats, atlas, folder.table("emissions"), manifest["tef"], runner.progress)
         return stage.commit({"title": manifest["title"], "caveat": manifest["caveat"]})

@@ -56,6 +56,7 @@ def run_manifest(model: Model, formats: list[str]) -> dict[str, Any]:
         "caveat": project.caveat,
         "scenario": inputs.scenario,
         "years": inputs.years,
+        "filled_years": sorted(set(map(int, inputs.inventory.query("filled")["year"]))),
         "compared": compared_years(inputs),
         "fuels": inputs.fuels,
         "tef": project.chemistry.tef,
@@ -80,4 +81,5 @@ def file_tags(manifest: dict[str, Any], of_air: bool = True) -> dict[str, str]:
         "source": manifest["versions"]["pcddf"]
     }
     tags |= {"concentration_route": route, "comment": f"{ROUTES.get(route or '', '')} {BOUNDS_NOTE}".strip()}
+    tags["years_with_filled_fuel_figures"] = " ".join(map(str, manifest["filled_years"]))
     return {key: value for key, value in tags.items() if value}

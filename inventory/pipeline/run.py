@@ -33,7 +33,7 @@ from inventory.writers.maps import Picture
 from inventory.writers.netcdf import create_netcdf
 from inventory.writers.qgis import write_qgis
 from inventory.writers.report import write_report
-from inventory.writers.styles import choose_styles, risk_style
+from inventory.writers.styles import risk_style
 from inventory.writers.tables import write_table
 from inventory.writers.vectors import write_geopackage
 from inventory.writers.zarr_store import create_zarr, require_zarr
@@ -152,9 +152,7 @@ def _write(model: Model, formats: list[str], stage: Stage, runner: Runner) -> di
             tables["hot_spot_changes"] = hot_spots
 
     shapes = np.concatenate([inputs.shapes, inputs.idle_shapes])
-    atlas = Atlas(
-        inputs.grid, shapes, manifest["inset"], pictures, choose_styles(pictures), manifest["route"], project.caveat
-    )
+    atlas = Atlas.of(manifest, shapes, pictures)
     manifest["styles"] = {name: asdict(style) for name, style in atlas.styles.items()}
     for name, table in tables.items():
         write_table(stage, layout.table_file(name), table, project.caveat)

@@ -14,7 +14,7 @@ from inventory.pipeline.model import layers_of, years_of
 from inventory.writers.zarr_store import require_zarr
 
 # Rough figures, from runs of China at 1 km and 300 m.
-_BASE_BYTES, _AIR_BYTES, _BYTES_PER_BLOCK_CELL_AND_BAND = 0.9e9, 0.6e9, 24
+_BASE_BYTES, _AIR_BYTES, _BYTES_PER_BLOCK_CELL_AND_BAND = 0.9e9, 0.6e9, 12
 _STORED_BYTES = {"geotiff": 4.5, "netcdf": 3.0, "zarr": 3.0}  # for each cell with data, in each band
 
 

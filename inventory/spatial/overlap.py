@@ -13,7 +13,9 @@ _compiled = njit(nogil=True, cache=True, error_model="numpy")
 
 
 @_compiled
-def _add_edge(swept: np.ndarray, height: int, width: int, x0: float, y0: float, x1: float, y1: float) -> None:
+def _add_edge(
+    swept: np.ndarray, height: int | np.intp, width: int | np.intp, x0: float, y0: float, x1: float, y1: float
+) -> None:
     """Add one edge to `swept`, which has `height` rows of `width + 1` values, flat."""
     sign = 1.0
     if y0 > y1:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ from inventory.layers import POPULATION, ROUTES
 from inventory.spatial.grid import Bounds, Grid
 from inventory.spatial.projection import LONLAT, project_shapes, transformer, unwrapped
 from inventory.writers.maps import Picture, preview_factor
-from inventory.writers.styles import Style
+from inventory.writers.styles import Style, choose_styles
 
 _OUTLINE_STEPS = 2500  # across the map
 _FAR_SOUTH_M = 150_000
@@ -39,6 +39,22 @@ class Atlas:
     styles: dict[str, Style]
     route: str | None
     caveat: str
+    filled_years: list[int]
+
+    @classmethod
+    def of(cls, manifest: dict[str, Any], shapes: np.ndarray, pictures: list[Picture]) -> "Atlas":
+        """With the manifest's styles if it has them, so that later figures match the run's own."""
+        stored = {name: Style(**style) for name, style in manifest.get("styles", {}).items()}
+        return cls(
+            Grid(**manifest["grid"]),
+            shapes,
+            manifest["inset"],
+            pictures,
+            stored or choose_styles(pictures),
+            manifest["route"],
+            manifest["caveat"],
+            manifest["filled_years"],
+        )
 
     @property
     def shown(self) -> list[Picture]:
@@ -50,6 +66,13 @@ class Atlas:
 
     def meaning(self, picture: Picture) -> str:
         return "" if picture.layer.name.startswith("emission") or not self.route else ROUTES[self.route]
+
+    def when(self, picture: Picture) -> str:
+        """2021, or "2014 to 2021"; one year twice stands for two runs. A map that rests on filled figures says so."""
+        first, _, second = picture.label.partition("_")
+        years = first if not second else f"{first}, run B − run A" if first == second else f"{first} to {second}"
+        from_fuel = not self.meaning(picture) or self.route == "inventory"
+        return years + " (partly filled)" * (from_fuel and bool({first, second} & set(map(str, self.filled_years))))
 
     @cached_property
     def frames(self) -> tuple[Bounds, Bounds | None]:
@@ -118,9 +141,3 @@ class Atlas:
 def _round_down(value: float) -> float:
     power = 10 ** math.floor(math.log10(value))
     return max(step for step in (1, 2, 5) if step * power <= value) * power
-
-
-def years_label(label: str) -> str:
-    """2021, or "2014 to 2021"; one year twice stands for two runs."""
-    first, _, second = label.partition("_")
-    return first if not second else f"{first}, run B − run A" if first == second else f"{first} to {second}"

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from inventory.emissions.totals import ALL, TOTAL
 from inventory.layers import BOUNDS_NOTE
 from inventory.spatial.grid import Bounds
-from inventory.writers.atlas import INSET_HEIGHT, Atlas, years_label
+from inventory.writers.atlas import INSET_HEIGHT, Atlas
 from inventory.writers.folder import Stage
 from inventory.writers.maps import Picture
 from inventory.writers.plotting import WIDTH_INCHES, figure, legible
@@ -31,7 +31,7 @@ def draw_map(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas, pi
     ) as page:
         axes = page.subplots()
         _paint(axes, atlas, picture, atlas.frames[0])
-        axes.set_title(f"{layer.title}, {years_label(picture.label)}", loc="left", fontsize=10)
+        axes.set_title(f"{layer.title}, {atlas.when(picture)}", loc="left", fontsize=10)
         axes.add_collection(
             LineCollection([line.points for line in atlas.graticule], colors="#00000030", linewidths=0.3)
         )

@@ -7,7 +7,7 @@ from pyproj import CRS
 
 from inventory.layers import CHANGE, PERCENT
 from inventory.layout import HOT_SPOTS, QGIS_PROJECT, REGIONS
-from inventory.writers.atlas import Atlas, years_label
+from inventory.writers.atlas import Atlas
 from inventory.writers.folder import Stage
 from inventory.writers.rendering import render
 from inventory.writers.styles import Style
@@ -31,9 +31,7 @@ def write_qgis(
     ):
         layer, changes = picture.layer, picture.layer.kind in (CHANGE, PERCENT)
         file, year = layer.file(picture.label), None if changes else picture.label
-        raster = _Raster(
-            file, f"{layer.title} {years_label(picture.label)}", atlas.styles[layer.name], layer.units, year
-        )
+        raster = _Raster(file, f"{layer.title} {atlas.when(picture)}", atlas.styles[layer.name], layer.units, year)
         groups.setdefault("Changes" if changes else layer.title, []).insert(
             len(groups.get("Changes", ())) if changes else 0, raster
         )

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from inventory.spatial.grid import Bounds
-from inventory.writers.atlas import INSET_HEIGHT, Atlas, years_label
+from inventory.writers.atlas import INSET_HEIGHT, Atlas
 from inventory.writers.maps import Picture
 from inventory.writers.styles import NO_DATA, Style
 
@@ -44,7 +44,7 @@ def map_parts(atlas: Atlas) -> dict[str, Any]:
         view = views.setdefault(
             layer.name, {"layer": layer, "style": style, "meaning": atlas.meaning(picture), "pictures": {}}
         )
-        view["pictures"][years_label(picture.label)] = _png(picture, style)
+        view["pictures"][atlas.when(picture)] = _png(picture, style)
     return {
         "frame": box(atlas.frames[0]),
         "inset": inset and box(inset),

@@ -116,4 +116,4 @@ def draw_sensitivity(stage: Stage, curves: pd.DataFrame) -> None:
             axes.grid(linewidth=0.3)
             axes.set(title=title, xlabel="Change of the input, %")
         page.axes[0].set_ylabel("Change of the result, %")
-        page.axes[1].legend()
+        page.legend(*page.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=len(_INPUTS))

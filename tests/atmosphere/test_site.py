@@ -54,6 +54,15 @@ def test_lin_table_12(lin):
     )
 
 
+def test_lins_wet_flux_needs_calendar_quarters(tmp_path):
+    monthly_mm = [20.9, 21.5, 18.6, 105.1, 62.8, 301.1, 67.7, 273.7, 49.1, 19.1, 1.5, 0.0]  # Table 11
+    paper("lin2010_weather").assign(rain_mm=np.roll(monthly_mm, -2).reshape(4, 3).sum(axis=1)).to_csv(
+        tmp_path / "seasons.csv"
+    )
+    wet = inventory.site(tmp_path / "seasons.csv", AIR).tables["summary"]["wet_mass_pg_m2"].iloc[-1]
+    assert 1.7 < wet / 1000 / paper("lin2010_table12_annual_ng_m2")["wet"].sum() < 2
+
+
 def test_lins_particle_velocity_follows_from_the_total_one(lin):
     year = of(lin, "total")
     assert round(atmosphere.solve_particle_velocity(year["particle_pg_m3"].sum() / year["mass_pg_m3"].sum()), 2) == 0.44

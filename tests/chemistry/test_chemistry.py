@@ -85,6 +85,16 @@ def test_huang_site_a_reproduces_except_july():
     assert error.index[error.abs() > 0.015].tolist() == ["2009-07"]
 
 
+def test_huang_site_b_reproduces_only_with_its_tsp_taken_as_pm10():
+    """Huang's Tables 2 and 5, from July to June."""
+    temperature = paper("huang2011_site_a_monthly")["temperature_c"].to_numpy()
+    tsp = np.array([43, 56, 77, 150, 135, 152, 133, 89, 141, 105, 77, 61])
+    printed = np.array([2.28, 2.17, 2.84, 7.75, 10.51, 18.62, 17.63, 10.04, 11.21, 7.28, 3.57, 2.67]) / 100
+    as_tsp, as_pm10 = (abs(Partitioning().fraction(2386, 4, temperature, tsp * k) / printed - 1) for k in (1, 1.24))
+    assert (as_tsp > 0.1).all()
+    assert np.flatnonzero(as_pm10 > 0.015).tolist() == [0]
+
+
 def test_the_other_two_models_in_closed_form():
     assert chemistry.junge_pankow_fraction(0.172 * 1.1e-3) == pytest.approx(0.5)
     assert chemistry.harner_bidleman_kp(11.91, 0.3) == pytest.approx(0.3)

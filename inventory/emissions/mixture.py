@@ -9,7 +9,7 @@ import numpy as np
 from inventory.emissions.draws import Sampler, Stream
 from inventory.emissions.spread import PERCENTILES
 
-_DIVISIONS = {1: 1, 2: 256, 3: 64}  # by number of streams
+_DIVISIONS = {1: 1, 2: 512, 3: 64}  # by number of streams
 _FEWEST_DIVISIONS = 32
 _NEIGHBOURS = 0.005  # share of the draws, on each side of a percentile, that gives its slope
 

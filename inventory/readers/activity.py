@@ -53,7 +53,7 @@ def read_activity(path: Path, settings: Activity, regions: Regions, fuels: list[
         named = [
             name for name in settings.columns.model_dump(exclude={"amount"}).values() if name
         ] + settings.columns.amount
-        keys = [*named, *KEY_HEADINGS["region"], *tables.YEAR_HEADINGS, *tables.FUEL_HEADINGS]
+        keys = [*named, *KEY_HEADINGS["region"], *tables.YEAR_HEADINGS, *KEY_HEADINGS["fuel"]]
         table = tables.choose_table(sheets, settings, keys, regions.names.codes)
         entries = list(Layout(table, settings, regions.names, known_fuels, notes).entries(found))
     ignored, rows, first_place = {plain(name) for name in settings.ignore}, [], dict[tuple[str, str], str]()

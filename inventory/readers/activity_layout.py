@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from inventory.errors import InputError, listing, raise_problems
@@ -12,6 +12,7 @@ from inventory.project.schema import Activity
 from inventory.readers import tables
 from inventory.readers.names import Names, is_total
 from inventory.readers.numbers import is_missing, read_year
+from inventory.readers.qualifiers import qualified_unit
 from inventory.readers.sheets import Row, text
 from inventory.readers.tables import Table, plain, spellings, without_brackets
 from inventory.readers.units import UNIT_HINT, fuel_unit, stated_unit
@@ -32,7 +33,7 @@ _AMOUNT_HEADINGS = (
 KEY_HEADINGS = {
     "region": (*tables.REGION_HEADINGS, *tables.CODE_HEADINGS, "name"),
     "year": tables.YEAR_HEADINGS,
-    "fuel": tables.FUEL_HEADINGS,
+    "fuel": (*tables.FUEL_HEADINGS, "指标"),
     "unit": tables.UNIT_HEADINGS,
 }
 
@@ -57,6 +58,7 @@ class Layout:
     regions: Names
     fuels: Names
     notes: Notes
+    _doubts: dict[tuple[int, str], str | None] = field(default_factory=dict)
 
     def entries(self, found: Notes) -> Iterator[Entry]:
         keys = self._key_columns()
@@ -71,45 +73,64 @@ class Layout:
                     f"{self.table.sheet.place(row)} has only one cell. "
                     "The file may be cut short; complete or remove the row."
                 )
+            sums: dict[tuple[str, ...], Entry] = {}
             for column, labels in columns.items():
                 with found.collecting():
-                    yield self._entry(row, column, labels, keys)
+                    entry = self._entry(row, column, labels, keys)
+                    # Columns that the project lists, such as urban and rural, are parts of one figure.
+                    key = entry[:4] if self.settings.columns.amount else (str(column),)
+                    part = sums.get(key)
+                    sums[key] = (
+                        entry._replace(amount=part.amount + entry.amount) if part and not entry.amount < 0 else entry
+                    )
+            yield from sums.values()
 
     def _entry(self, row: Row, column: int, labels: dict[str, str], keys: dict[str, int]) -> Entry:
         place = self.table.sheet.place(row, column)
-        given = labels | {kind: text(row.cells[i]) for kind, i in keys.items() if row.cells[i] != ""}
-        if "unit" in keys and is_missing(row.cells[keys["unit"]]):
-            given["unit"] = labels.get("unit", "")
+        cells = {
+            kind: text(row.cells[i])
+            for kind, i in keys.items()
+            if row.cells[i] != "" and not (kind == "unit" and is_missing(row.cells[i]))
+        }
+        if "fuel" in cells and not self.fuels.codes(cells["fuel"]):
+            cells |= self._named_in(cells["fuel"])
+        given = labels | cells
         if (beside := fuel_unit(labels.get("unit", ""))) and beside != fuel_unit(given["unit"]):
             raise InputError(
                 f'{place}: the row\'s unit is "{given["unit"]}", but the heading or title says '
                 f'"{labels["unit"]}". Remove the wrong one.'
             )
+        given["unit"] = self._unit(column, given.get("unit", ""))
         readers = {"region": self.regions.codes, "year": read_year, "fuel": self.fuels.codes, "unit": fuel_unit}
         for kind, read in readers.items():
             if setting := str(getattr(self.settings, kind) or ""):
                 stated = given.get(kind, "")
-                if (
-                    read(stated)
-                    and read(stated) != read(setting)
-                    or stated
-                    and kind in keys
-                    and not read(stated)
-                    and kind != "unit"
-                ):
+                if (read(stated) or kind in cells and kind != "unit") and read(stated) != read(setting):
                     raise InputError(
                         f'{self.table.sheet.label} gives the {kind} "{stated}", '
                         f'but [[activity]] sets {kind} = "{setting}". Remove the setting or correct it.'
-                    )
-                if kind == "unit" and stated and not read(stated):
-                    self.notes.warn(
-                        f'{self.table.sheet.label} states the unit "{stated}", but is read in {setting}, '
-                        "as the project says."
                     )
                 given[kind] = setting
         return Entry(
             **{kind: given.get(kind, "") for kind in KEY_HEADINGS}, amount=self.table.number(row, column), place=place
         )
+
+    def _unit(self, column: int, stated: str) -> str:
+        """The stated unit; none if the table casts doubt on it and the project settles that."""
+        if (column, stated) not in self._doubts:
+            self._doubts[column, stated] = qualified_unit(self.table, column, stated) if fuel_unit(stated) else stated
+        if not (doubt := self._doubts[column, stated]):
+            return stated
+        label = self.table.sheet.label
+        if self.settings.unit:
+            self.notes.warn(f'{label} says "{doubt}", but is read in {self.settings.unit}, as the project says.')
+            return ""
+        if doubt != stated:
+            raise InputError(
+                f'{label} says "{doubt}", so its amounts may not be regions\' totals in {stated}. '
+                'If they are totals, give their unit: unit = "..." under [[activity]].'
+            )
+        return stated
 
     def _key_columns(self) -> dict[str, int]:
         table, keys = self.table, dict[str, int]()
@@ -122,14 +143,17 @@ class Layout:
                 for i in table.matching(heading)
                 if i not in keys.values() and not self._labels(i).keys() & {"year", "fuel"}
             ]
+            if not name and len({table.heading(i) for i in candidates}) < len(set(candidates)):
+                raise InputError(
+                    f"{table.sheet.label} has two {kind} columns with one heading. "
+                    "Keep one; put side-by-side tables in files of their own."
+                )
             if kind == "region":
                 candidates.sort(
                     key=lambda i: (
                         -len({min(codes) for row in table.rows if (codes := self.regions.codes(text(row.cells[i])))})
                     )
                 )
-            elif len({table.heading(i) for i in candidates}) < len(set(candidates)):
-                table.find(headings)
             if name or candidates:
                 keys[kind] = table.require([name], f"Correct columns.{kind}.") if name else candidates[0]
         years_across = any("year" in self._labels(i) for i in range(len(table.headings)))
@@ -152,19 +176,24 @@ class Layout:
     def _labels(self, column: int) -> dict[str, str]:
         """The year, fuel, region and unit that a column's heading names."""
         labels: dict[str, str] = {}
-        for part in self.table.headings[column]:
-            if unit := stated_unit(part):
-                labels["unit"] = unit if fuel_unit(unit) or "unit" not in labels else labels["unit"]
-            bare = without_brackets(part).removesuffix(unit or "").strip(" _/,")
-            year = re.search(r"(?<!\d)(19|20)\d\d(?!\d)(\.0+)? ?年?", bare)
-            rest = bare.replace(year[0], "").strip(" _-,") if year else bare
-            rest = re.sub(r"(?i)[ _]?(consumption|use|amount|消费量|消耗量|用量)", "", rest)
-            for kind, names in ("fuel", self.fuels), ("region", self.regions):
-                forms = (rest, *tables.languages(rest)) if kind == "fuel" else (rest,)
-                if match := next((form for form in forms if names.codes(form) and not form.isdigit()), None):
-                    labels[kind], rest = match, ""
-            if read_year(bare) or year and not rest:
-                labels["year"] = str(read_year(bare) or read_year(year[0] if year else ""))
+        for named in map(self._named_in, self.table.headings[column]):
+            if "unit" in labels and not fuel_unit(named.get("unit", "")):
+                named.pop("unit", None)
+            labels |= named
+        return labels
+
+    def _named_in(self, words: str) -> dict[str, str]:
+        labels = {"unit": unit} if (unit := stated_unit(words)) else {}
+        bare = without_brackets(words).removesuffix(unit or "").strip(" _/,")
+        year = re.search(r"(?<!\d)(19|20)\d\d(?!\d)(\.0+)? ?年?", bare)
+        rest = bare.replace(year[0], "").strip(" _-,") if year else bare
+        rest = re.sub(r"(?i)[ _]?(consumption|use|amount|消费量|消耗量|用量)", "", rest)
+        for kind, names in ("fuel", self.fuels), ("region", self.regions):
+            forms = (rest, *tables.languages(rest)) if kind == "fuel" else (rest,)
+            if match := next((form for form in forms if names.codes(form) and not form.isdigit()), None):
+                labels[kind], rest = match, ""
+        if read_year(bare) or year and not rest:
+            labels["year"] = str(read_year(bare) or read_year(year[0] if year else ""))
         return labels
 
     def _amount_columns(self, keys: dict[str, int]) -> dict[int, dict[str, str]]:
@@ -244,7 +273,7 @@ class Layout:
         """The fuel, if the titles name exactly one. A year or a region in a title is too often something else."""
         if "fuel" not in kinds or self.settings.fuel:
             return {}
-        words = re.sub("coal equivalent|standard coal", "", " ".join(self.table.remarks[:4]).casefold())
+        words = re.sub("coal equivalent|standard coal", "", " ".join(self.table.titles).casefold())
         named = [
             fuel
             for fuel, aliases in FUEL_ALIASES.items()

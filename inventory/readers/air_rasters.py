@@ -11,7 +11,7 @@ from inventory import limits
 from inventory.errors import InputError, listing
 from inventory.notes import Notes
 from inventory.project.schema import AirSource
-from inventory.readers.air_units import KINDS, check_plausible, convert
+from inventory.readers.air_units import KINDS, check_plausible, convert, is_other_quantity
 from inventory.readers.counts import no_overlap
 from inventory.readers.netcdf import open_raster
 from inventory.readers.rasters import Raster
@@ -31,6 +31,10 @@ def read_raster_field(
 ) -> tuple[Field, np.ndarray]:
     """The field, and which of its places were holes."""
     raster = open_raster(path, settings, KINDS[name].variables)
+    if not settings.variable and is_other_quantity(name, raster.variable):
+        raise InputError(
+            f'{path.name} holds "{raster.variable}", which is not {name}. Give another file, or set variable if it is.'
+        )
     parts = windows_under(grid, area, raster.crs, raster.transform, raster.shape)
     if not parts:
         raise no_overlap(raster)
@@ -69,7 +73,7 @@ def read_raster_field(
     places = Places(
         raster.crs, transform @ Affine.scale(factor), np.arange(distance.size).reshape(shape), distance > near, near
     )
-    notes.tell(f"air.{name}: {path.name}, read in {unit}.")
+    notes.tell(f"air.{name}: {f'{path.name} {raster.variable}'.strip()}, read in {unit}.")
     return Field(tables, places), distance.ravel() > 0
 
 

@@ -10,12 +10,20 @@ from inventory.errors import InputError, listing, raise_problems
 from inventory.notes import Notes
 from inventory.project.schema import AirSource
 from inventory.readers import china
-from inventory.readers.air_units import KINDS, check_plausible, convert
+from inventory.readers.air_units import KINDS, check_plausible, convert, is_other_quantity, unit_in
 from inventory.readers.names import Names, is_total
 from inventory.readers.numbers import read_month, read_year
 from inventory.readers.regions import Regions
 from inventory.readers.sheets import text
-from inventory.readers.tables import CODE_HEADINGS, REGION_HEADINGS, YEAR_HEADINGS, Table, plain, read_table
+from inventory.readers.tables import (
+    CODE_HEADINGS,
+    REGION_HEADINGS,
+    UNIT_HEADINGS,
+    YEAR_HEADINGS,
+    Table,
+    plain,
+    read_table,
+)
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.field import Field, Places, nearest_known
 from inventory.spatial.grid import Grid, Window
@@ -91,13 +99,14 @@ def _records(name: str, table: Table, key: int, settings: AirSource) -> tuple[pd
     if not across:
         numeric = table.numeric_columns([key, month_column, year_column])
         names = [settings.column] if settings.column else KINDS[name].headings
-        others = {plain(heading) for other, kind in KINDS.items() if other != name for heading in kind.headings}
-        lone = len(numeric) == 1 and not settings.column and plain(table.heading(numeric[0])) not in others
+        lone = len(numeric) == 1 and not settings.column and not is_other_quantity(name, table.headings[numeric[0]][0])
         columns = [
             numeric[0] if lone else table.require(names, f'Name it: {name} = {{ source = "...", column = "..." }}.')
         ]
     else:
         columns = list(across)
+        if year_column is not None and not all(read_year(row.cells[year_column]) for row in table.rows):
+            year_column = None  # the months' total
     rows, problems = [], []
     for column in columns:
         values = table.values(column, low=-np.inf)
@@ -119,11 +128,27 @@ def _records(name: str, table: Table, key: int, settings: AirSource) -> tuple[pd
                 for month in ([date[1]] if date[1] else range(1, 13))
             ]
     raise_problems(problems)
-    stated = re.search(r"[(\[](.+)[)\]]|(?:单位|[Uu]nit) ?: ?(\S+)", table.heading(columns[0])) or re.search(
-        r"(?:单位|[Uu]nit) ?: ?(\S+)", " ".join(table.remarks)
-    )
-    unit = settings.unit or (stated[stated.lastindex or 1] if stated else KINDS[name].unit)
+    unit = settings.unit or _unit(name, table, columns[0], monthly=bool(across) or month_column is not None)
     return pd.DataFrame(rows, columns=["label", "year", "month", "value", "place"]), unit
+
+
+def _unit(name: str, table: Table, column: int, monthly: bool) -> str:
+    cure = f'State it: {name} = {{ source = "...", unit = "..." }}.'
+    listed = table.find(UNIT_HEADINGS)
+    in_rows = set(table.labels(listed)) if listed else set()
+    if len(in_rows) > 1:
+        raise InputError(f"{table.sheet.label} has several units ({listing(sorted(in_rows))}). Use one.")
+    texts = [*table.headings[column], *table.remarks]
+    bracketed = re.findall(r"[(\[]([^\d].*?)[)\]]", table.heading(column))
+    unit = next(filter(None, [*in_rows, unit_in(name, texts), *bracketed]), None)
+    if name == "precipitation" and not monthly and not re.search(r"/|per|-1", unit or ""):
+        if re.search(r"annual|year|全年|年(平?均)?降", " ".join(texts), re.IGNORECASE):
+            return f"{unit or 'mm'}/year"
+        if table.find(YEAR_HEADINGS) is not None:
+            raise InputError(
+                f"{table.sheet.label} has rain by year, so it is unclear if it is mm/year or mm/month. {cure}"
+            )
+    return unit or KINDS[name].unit
 
 
 def _areas(

@@ -12,11 +12,13 @@ from inventory.project.schema import ProxySettings
 from inventory.readers import china
 from inventory.readers.names import Names, is_total
 from inventory.readers.numbers import is_missing
+from inventory.readers.qualifiers import people_per_unit
 from inventory.readers.sheets import Row, text
 from inventory.readers.tables import CODE_HEADINGS, REGION_HEADINGS, Table, read_table
 
 _PEOPLE_HEADINGS = ("population", "people", "pop", "人口数_合计", "总人口", "常住人口", "人口数", "人口")
-_ROUNDING = 1e-4  # of a unit's people, by which its parts may exceed it
+_NOT_PEOPLE = re.compile(r"area|km2|densit|gdp|%|面积|密度", re.IGNORECASE)
+_ROUNDING = 1e-3  # of a unit's people, by which its parts may exceed it
 
 
 def read_census(path: Path, settings: ProxySettings, notes: Notes) -> tuple[Table, int, np.ndarray]:
@@ -29,10 +31,12 @@ def read_census(path: Path, settings: ProxySettings, notes: Notes) -> tuple[Tabl
         [settings.region_column] if settings.region_column else keys, "Name the regions' column with region_column."
     )
     numeric = table.numeric_columns([key])
-    usual = [table.heading(numeric[0])] if len(numeric) == 1 else _PEOPLE_HEADINGS
+    lone = len(numeric) == 1 and not _NOT_PEOPLE.search(table.heading(numeric[0]))
+    usual = [table.heading(numeric[0])] if lone else _PEOPLE_HEADINGS
     column = table.require([settings.column] if settings.column else usual, "Name the people's column with column.")
-    notes.tell(f'{path.name}: people are read from the column "{table.heading(column)}".')
-    return table, key, table.values(column)
+    scale = people_per_unit(table, column)
+    notes.tell(f'{path.name}: people are read from the column "{table.heading(column)}", times {scale:,.0f}.')
+    return table, key, table.values(column) * scale
 
 
 def join_to_names(

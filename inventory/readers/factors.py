@@ -1,5 +1,6 @@
 """Emission factors: from a fuel's settings, from the defaults, or from tables by region and year."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,6 +27,8 @@ _HEADINGS = {
     "factor_low": (),
     "factor_high": (),
 }
+_REMARK_HEADINGS = ("note", "notes", "source", "reference", "comment", "备注", "来源")
+_UNIT = re.compile(r"(?<![a-z])[pnuμm]?g\b[^()\[\],;]*(?:/|-1)[^()\[\],;]*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,13 @@ def read_factor_table(path: Path, settings: FactorTable, regions: Names) -> list
     columns = tables.find_columns(table, _HEADINGS)
     table.require(["factor", *_HEADINGS["factor"]])
     fuels = table.labels(table.require(tables.FUEL_HEADINGS))
-    if unknown := table.numeric_columns(columns.values()):
+    remarks = [column for heading in _REMARK_HEADINGS for column in table.matching(heading)]
+    unknown = [
+        i
+        for i in range(len(table.headings))
+        if i not in (*columns.values(), *remarks) and any(row.cells[i] != "" for row in table.rows)
+    ]
+    if unknown := unknown + [column for column in columns.values() if "%" in table.heading(column)]:
         raise InputError(
             f"{table.describe(unknown[0])} is not understood. Remove it, or head it as one of {', '.join(_HEADINGS)}."
         )
@@ -117,7 +126,9 @@ def read_factor_table(path: Path, settings: FactorTable, regions: Names) -> list
         for name in _HEADINGS
         if "factor" in name
     }
-    heading_unit = table.heading(columns["factor"]).partition("(")[2].removesuffix(")")
+    stated = [
+        unit.strip() for words in (table.heading(columns["factor"]), *table.remarks) for unit in _UNIT.findall(words)
+    ]
     rows, found = [], Notes()
     for i, row in enumerate(table.rows):
         place = table.sheet.place(row)
@@ -125,7 +136,7 @@ def read_factor_table(path: Path, settings: FactorTable, regions: Names) -> list
             text(row.cells[columns[name]]) if name in columns else "" for name in ("region", "year", "unit")
         )
         with found.collecting():
-            units = [written for written in (unit, heading_unit, settings.unit) if written]
+            units = [written for written in (unit, *stated, settings.unit) if written]
             if np.isnan(numbers["factor"][i]) or not units:
                 raise InputError(
                     f"{place}: the {'factor' if units else 'unit'} is missing. Give it, or remove the row."

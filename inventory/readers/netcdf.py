@@ -1,5 +1,6 @@
 """A NetCDF variable as a raster, whatever the order and names of its dimensions."""
 
+import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -41,15 +42,15 @@ def open_raster(path: Path, settings: RasterSettings, usual_names: tuple[str, ..
         crs = choose_crs(
             path.name, _crs(dataset, data) or (LONLAT if in_degrees else None), settings.crs, extent(transform, shape)
         )
-        dates, hours = _dates(data, step)
+        dates, hours = _dates(dataset, data, step)
         unit, steps = str(data.attrs.get("units", data.encoding.get("units", ""))), data.sizes.get(step, 1)
+        if unit == "m" and "time: sum" in data.attrs.get("cell_methods", "") and (hours or 0) > 27 * 24:
+            unit = "m/month"
         return _NetcdfRaster(path, crs, transform, shape, steps, unit, settings.nodata, dates, hours, data.name)
 
 
 @dataclass(frozen=True)
 class _NetcdfRaster(Raster):
-    variable: str = ""
-
     def _stored(self, window: Window, steps: list[int]) -> np.ndarray:
         with _opened(self.path) as dataset:
             data = dataset[self.variable]
@@ -140,12 +141,18 @@ def _crs(dataset: Any, data: Any) -> str | None:
     return None
 
 
-def _dates(data: Any, step: str | None) -> tuple[tuple[tuple[int, int], ...], float | None]:
+def _dates(dataset: Any, data: Any, step: str | None) -> tuple[tuple[tuple[int, int], ...], float | None]:
     """Each step's (year, month), and the hours between steps."""
     import pandas as pd
 
     for name in [step] if step else ["time", "valid_time"]:
         times = np.atleast_1d(data[name].to_numpy()) if name in data.coords else np.empty(0)
+        axis = data[name].attrs if times.size else {}
+        if (bounds := axis.get("bounds")) in dataset and times.dtype.kind in "MO":
+            times = np.atleast_1d(dataset[bounds].to_numpy()[..., 0])  # a period may be stamped with its end
+        if since := re.match(r"months since (\d{4})-(\d\d?)", str(axis.get("units"))):
+            months = int(since[1]) * 12 + int(since[2]) - 1 + np.floor(times).astype(int)
+            return tuple((int(month) // 12, int(month) % 12 + 1) for month in months), 28 * 24
         if times.dtype.kind in "MO" and times.size:
             moments: list[Any] = list(pd.to_datetime(times) if times.dtype.kind == "M" else times)
             hours = [

@@ -23,6 +23,9 @@ _MONTHS = {
     for number, name in enumerate(names)
     if name
 }
+_MONTHS |= {f"{name}月": number for number, name in enumerate([*"一二三四五六七八九十", "十一", "十二"], 1)} | {
+    "sept": 9
+}
 
 
 def is_missing(cell: Cell) -> bool:
@@ -74,8 +77,8 @@ class Numbers:
             return readings.get(self._set or "", next(iter(readings.values())))
         if len(self._shown) == 1:
             return readings[next(iter(self._shown))]
-        # Semicolons are how spreadsheets save where the point groups thousands.
-        if not self._shown and "." in cell and self._separator != ";":
+        # Where the point groups thousands, spreadsheets save with semicolons or tabs.
+        if not self._shown and "." in cell and self._separator in ("", ","):
             return readings["."]
         raise InputError(
             f'{place}: "{cell}" is ambiguous: it could be {readings["."]:g} or {readings[","]:g}. '
@@ -99,8 +102,9 @@ def read_month(cell: Cell) -> tuple[int | None, int] | None:
     written = text(cell).lower().rstrip(".")
     if written in _MONTHS:
         return None, _MONTHS[written]
-    if named := re.fullmatch(r"([a-z]+)[- ](\d{4})", written):
-        return (int(named[2]), _MONTHS[named[1]]) if named[1] in _MONTHS else None
+    if named := re.fullmatch(r"([a-z]+)\.?[- ](\d\d|\d{4})", written):
+        return (int(named[2]) + 2000 * (len(named[2]) == 2), _MONTHS[named[1]]) if named[1] in _MONTHS else None
+    written = re.sub(r"^(\d\d?)[/.](\d{4})$", r"\2-\1", written) if isinstance(cell, str) else written
     found = re.fullmatch(
         r"(\d{4})(?:[-/_年m] ?(\d\d?)月?(?:[-/]?\d\d?日?)?(?:[ t]00:00:00)?|(\d\d))|m?(\d\d?)(?:月份?|[.,]0+)?", written
     )

@@ -37,6 +37,7 @@ class Raster:
     nodata: float | None
     dates: tuple[tuple[int, int], ...] = ()
     step_hours: float | None = None
+    variable: str = ""
 
     def _stored(self, window: Window, steps: list[int]) -> np.ndarray:
         raise NotImplementedError

@@ -45,9 +45,6 @@ _CONGENER_HEADINGS = (
 )
 _LIMIT_HEADINGS = ("lod", "mdl", "dl", "detection limit", "检出限")
 _NOT_SAMPLES = {
-    "tef",
-    "itef",
-    "whotef",
     "casno",
     "no",
     "序号",
@@ -59,6 +56,9 @@ _NOT_SAMPLES = {
     "total",
     "sum",
 }
+_BESIDE_SAMPLES = re.compile(r"tefs?\b|recover|\blo[dq]\b|%|回收率|当量因子", re.IGNORECASE)
+_TOXIC = re.compile(r"(?<!and )(?<!and i-)teq|(?<![及和与])毒性当量", re.IGNORECASE)
+_UNIT = re.compile(r"(?<![a-z])[fpnuμm]g(?:[ _]?[^/()]*TEQ ?)?[ _]?(?:/ ?[a-z]+\^?3?|[ _·.]N?m\^?-?3)", re.IGNORECASE)
 _SUM_ROW = re.compile(r"total|sum|Σ|∑|teq|ratio|^pcd[df]s?\b|总|合计", re.IGNORECASE)
 _NON_DETECT = re.compile(r"(?:n\.?d\.?|bdl|未检出|< ?(?:lod|loq|m?dl))(?: ?\(<? ?(.+)\))?|< ?(.+)", re.IGNORECASE)
 
@@ -135,8 +135,11 @@ def _cells(table: Table, aside: set[int | None]) -> list[tuple[Row, int, str, st
         if parts
         and i not in taken
         and not spellings(parts[-1]) & {*_NOT_SAMPLES, *map(plain, _CONGENER_HEADINGS)}
+        and not _BESIDE_SAMPLES.search(table.heading(i))
         and (i in table.numeric_columns() or any(_NON_DETECT.fullmatch(text(row.cells[i])) for row in table.rows))
     ]
+    # A report may give each congener's TEQ beside its mass.
+    columns = [i for i in columns if not _TOXIC.search(table.heading(i))] or columns
     long = table.find(PERIOD_HEADINGS) is not None and len(columns) == 1
     cells, problems = [], []
     for row in table.rows:
@@ -163,11 +166,12 @@ def _cells(table: Table, aside: set[int | None]) -> list[tuple[Row, int, str, st
 def _scale(table: Table, own: list[str], in_air: bool, notes: Notes) -> float:
     """pg/m3 per unit of the table, from the words nearest to the amount."""
     for words in (*own, *table.headings[0], *table.remarks):
-        if found := re.search(r"\b[fpnuμm]g[ _]?(?:\S*TEQ ?)?(?:/ ?\w+\^?3?|[ _]N?m\^?-?3)", words, re.IGNORECASE):
-            if "teq" in found[0].lower():
-                raise InputError(
-                    f"{table.sheet.label} is in {found[0]}, so the TEFs are already applied. Give each congener's mass."
-                )
+        found = _UNIT.search(words)
+        if _TOXIC.search(words) and (found or words in own):
+            raise InputError(
+                f'{table.sheet.label} says "{words}", so the TEFs are already applied. Give each congener\'s mass.'
+            )
+        if found:
             if not in_air:
                 return 1.0
             if not (unit := air_unit(found[0])):

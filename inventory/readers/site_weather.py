@@ -20,7 +20,7 @@ from inventory.readers.names import is_total
 from inventory.readers.numbers import read_month
 from inventory.readers.samples import PERIOD_HEADINGS, SITE_HEADINGS
 from inventory.readers.sheets import text
-from inventory.readers.tables import FUEL_HEADINGS, Table, find_columns, plain, read_table
+from inventory.readers.tables import FUEL_HEADINGS, Table, find_columns, plain, read_table, spellings
 from inventory.units import MONTH_DAYS
 
 _PM_UNITS = "[uμ]gm3"
@@ -50,11 +50,16 @@ def _weather_table(path: Path, settings: TableSettings) -> tuple[Table, pd.DataF
     table.require_unique(frame.itertuples(index=False))
     columns, found = find_columns(table, {name: spec[0] for name, spec in _WEATHER.items()}), Notes()
     for name, column in columns.items():
-        _, low, high, units = _WEATHER[name]
+        others, low, high, units = _WEATHER[name]
         with found.collecting():
-            stated = re.search(r"[(\[](.+?)[)\]]", table.heading(column))
-            if stated and not re.fullmatch(units, plain(stated[1])):
-                raise InputError(f'{table.describe(column)} is in "{stated[1]}". Convert it, and head it {name}.')
+            below = [
+                part
+                for part in table.headings[column][1:]
+                if len(part) < 8 and not spellings(part) & set(map(plain, (name, *others)))
+            ]
+            for stated in re.findall(r"[(\[](.+?)[)\]]", table.heading(column)) or below:
+                if not re.fullmatch(units, plain(stated)):
+                    raise InputError(f'{table.describe(column)} is in "{stated}". Convert it, and head it {name}.')
             frame[name] = table.values(column, low, high, f"Give it as {name}.")
     raise_problems(found.problems)
     return table, frame, table.numeric_columns([*keys.values(), *columns.values()])

@@ -68,8 +68,14 @@ class Table:
     sheet: Sheet
     headings: list[tuple[str, ...]]  # for each column, its header cells from the top down
     rows: list[Row]
-    remarks: list[str]  # titles and footnotes
+    titles: list[str]
+    footnotes: list[str]
     decimal: str | None
+
+    @property
+    def remarks(self) -> list[str]:
+        """Where a unit may stand: the titles, and those footnotes that label one."""
+        return self.titles + [note for note in self.footnotes if re.search(r"单位|\bunits?\b", note, re.IGNORECASE)]
 
     def heading(self, column: int) -> str:
         return " ".join(self.headings[column])
@@ -226,15 +232,18 @@ def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: Cal
     while start and _spans_header(rows[start - 1], rows[start], first, keys):
         start -= 1
     headings = _headings(rows[start:end])
-    remarks, data = [text(cell) for row in rows[:start] for cell in (" ".join(map(text, row.filled)),)], []
+    titles, footnotes, data = [" ".join(map(text, row.filled)) for row in rows[:start]], [], []
     for row in rows[end:]:
         opening = text(row.filled[0])
         if not is_label(opening) and (
             _REMARK.match(opening) and len(row.filled) < max(3, len(headings)) or _is_lone_text(row)
         ):
-            remarks.append(" ".join(map(text, row.filled)))
+            footnotes.append(" ".join(map(text, row.filled)))
         elif all(row.cells != header.cells for header in rows[start:end]):
             data.append(row)
+    for row in data:
+        if row.cells[first] and row.cells[first] == rows[start].cells[first] and not is_label(text(row.cells[first])):
+            raise InputError(f"{sheet.place(row)} starts a second table. Put each table in a sheet or file of its own.")
     if not data:
         raise InputError(
             f"{sheet.label} has a header but no rows of data. It may be cut short: save or download it again."
@@ -247,7 +256,7 @@ def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: Cal
             for row in data
             if any(cell != "" for cell in row.cells[named + 1 :])
         )
-    return Table(sheet, headings, data, remarks, decimal)
+    return Table(sheet, headings, data, titles, footnotes, decimal)
 
 
 def _is_lone_text(row: Row) -> bool:
@@ -268,7 +277,7 @@ def _continues_header(row: Row, header: Row, first: int, keys: set[str], is_labe
         return True
     # A translation of the header: all words, and none of them a sign for a missing figure.
     return len(row.filled) > 1 and not any(
-        is_number(cell) or is_missing(cell) or read_month(cell) for cell in row.filled
+        text(cell)[0].isdigit() or is_missing(cell) or read_month(cell) for cell in row.filled
     )
 
 

@@ -77,8 +77,8 @@ def fuel_unit(written: str) -> Unit | None:
     return None
 
 
-def stated_unit(heading: str) -> str | None:
-    """The fuel unit in a heading or title; failing that, the words that stand where a unit would."""
+def _candidates(heading: str) -> tuple[list[str], list[str], list[str]]:
+    """What follows "Unit:", what stands in brackets, and the heading's endings."""
     labelled = re.findall(
         r"(?:单位|\bunits?\b) ?[:=]? ?([^()\[\];:]+?)(?= ?(?:$|[()\[\];]|\bunit))", heading, re.IGNORECASE
     )
@@ -95,15 +95,18 @@ def stated_unit(heading: str) -> str | None:
             re.IGNORECASE,
         )
     ]
-    known = next((words for words in (*labelled, *bracketed, *endings) if fuel_unit(words)), None)
-    return known or next(
-        (
-            words
-            for words in (*labelled, *bracketed)
-            if words in labelled or re.search(r"[%元/吨]|\btons?\b|\d ?t\b", words)
-        ),
-        None,
-    )
+    return labelled, bracketed, endings
+
+
+def unit_phrases(heading: str) -> list[str]:
+    return [words for found in _candidates(heading) for words in found if fuel_unit(words)]
+
+
+def stated_unit(heading: str) -> str | None:
+    """The fuel unit in a heading or title; failing that, the words that stand where a unit would."""
+    labelled, bracketed, _ = _candidates(heading)
+    unit_like = (words for words in bracketed if re.search(r"[%元/吨]|\btons?\b|\d ?t\b", words))
+    return next(iter([*unit_phrases(heading), *labelled, *unit_like]), None)
 
 
 def require_fuel_unit(written: str, place: str) -> Unit:
@@ -135,6 +138,6 @@ def factor_unit(written: str, place: str) -> tuple[Unit, str | None]:
 def air_unit(written: str) -> tuple[float, str | None] | None:
     """Grams per m3, and the TEF scheme if the unit names one."""
     plain, tef = _split_teq(written)
-    found = re.fullmatch(r"(k?g|\wg)[ _.]*(?:/ ?n?m\^?3|_?n?m(?:\^|\*\*)?-?3)", plain.strip().lower())
+    found = re.fullmatch(r"(k?g|\wg)[ _.·]*(?:/ ?n?m\^?3|_?n?m(?:\^|\*\*)?-?3)", plain.strip().lower())
     grams = (_GRAMS | {"kg": 1e3}).get(found[1]) if found else None
     return (grams, tef) if grams else None

@@ -267,6 +267,73 @@ def test_weather_by_region(shop, content):
     np.testing.assert_allclose(values[:, 0, [9, 10]], np.c_[MONTHS, 2 * MONTHS])
 
 
+@pytest.mark.parametrize(
+    "name, content, january",
+    [
+        ("precipitation", "region,年降水量(mm)\nWest,730\nEast,1", 62),
+        ("precipitation", "Mean rain (mm/day)\nregion,rain\nWest,2\nEast,1", 62),
+        ("precipitation", "region,rain,unit\nWest,2,inches\nEast,1,inches", 50.8),
+        (
+            "precipitation",
+            "region,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sept.,Oct,Nov,Dec,Year\nWest"
+            + ",5" * 12
+            + ",60\nEast"
+            + ",1" * 12
+            + ",12",
+            5,
+        ),
+        ("pm10", "PM10 (mg/m3)\nregion,value\nWest,0.08\nEast,0.1", 80),
+        ("temperature", "region,temp_F\nWest,50\nEast,40", 10),
+        ("wind_speed", "region,wind_kmh\nWest,18\nEast,9", 5),
+    ],
+)
+def test_a_weather_table_states_its_unit_anywhere(shop, name, content, january):
+    shop.write("air.csv", content)
+    assert field(shop, name, "air.csv")[0][0, 0, 0] == pytest.approx(january)
+
+
+def test_doubtful_or_wrong_quantities_are_refused(shop):
+    shop.write("rain.csv", "region,year,precipitation (mm)\nWest,2021,600\nEast,2021,600")
+    shop.write("pm.csv", "region,PM2.5 (µg/m3)\nWest,30\nEast,30")
+    xr.open_dataset(shop.folder / weather_file(shop, "u10", "m s**-1", MONTHS))[["u10"]].to_netcdf(shop.folder / "u.nc")
+    problems = shop.refusal(
+        air={"precipitation": "rain.csv", "pm10": "pm.csv", "wind_speed": "u.nc"}, output=AIR_LAYERS
+    )
+    assert mentions(problems, "mm/year or mm/month", 'no column "pm10_ug_m3"', '"u10", which is not wind_speed')
+
+
+@pytest.mark.parametrize("stamped", ["months since", "at the end"])
+def test_monthly_sums_on_other_time_axes(shop, stamped):
+    with xr.open_dataset(shop.folder / weather_file(shop, "tp", "m", np.roll(MONTHS, 6) / 1000)) as dataset:
+        dataset = dataset.load()
+    dataset["tp"].attrs["cell_methods"] = "time: sum"
+    if stamped == "months since":
+        dataset["time"] = ("time", np.arange(12), {"units": "months since 2019-07-01"})
+    else:
+        edges = pd.date_range("2019-07-01", periods=13, freq="MS")
+        dataset["time"] = ("time", edges[1:], {"bounds": "time_bnds"})
+        dataset["time_bnds"] = ("time", "bnds"), np.column_stack([edges[:-1], edges[1:]])
+        dataset["time"].encoding["units"] = "days since 2019-01-01"
+    dataset.to_netcdf(shop.folder / "sums.nc")
+    np.testing.assert_allclose(field(shop, "precipitation", "sums.nc")[0][:, 0, 0], MONTHS, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "header, people",
+    [
+        ("name,常住人口(万人)", 6e4),
+        ("单位：万人\nname,people", 6e4),
+        ("name,people (thousands)", 6e3),
+        ("Census 2000\nname,people", 6),
+    ],
+)
+def test_a_census_in_thousands(shop, header, people):
+    shop.regions(ZONES, "zones.gpkg")
+    shop.write("census.csv", f"{header}\na,1\nb,2\nc,3\n")
+    result = shop.compute(proxies=proxy("census.csv", boundaries="zones.gpkg", key="name"))
+    assert result.tables["regions"]["people"].sum() == pytest.approx(people)
+
+
 def test_twelve_bands_are_months(shop):
     shop.raster("t.tif", np.tile(MONTHS[:, None, None] + 273.15, (1, 10, 20)))
     values, warnings = field(shop, "temperature", "t.tif")

@@ -10,6 +10,9 @@ FORMS = {
     "by CAS number": AIR.set_axis(paper("congeners")["cas"]).to_csv(),
     "short names": AIR.rename(lambda name: name.replace(",", "").replace("Te", "T4")).to_csv(sep=";", decimal=","),
     "in fg": "Results in fg/m3\n" + (AIR * 1000).to_csv(),
+    "in fg, in Chinese": "浓度单位fg·m-3\n" + (AIR * 1000).to_csv(),
+    "with a footnote": AIR.to_csv() + "Note: detection limits are 0.5 fg/m3\n",
+    "with more columns": AIR.assign(**{"WHO2005-TEF": 1, "Recovery (%)": 90, "Q1 (pg TEQ/m3)": 5}).to_csv(),
     "a laboratory's sheet": AIR.assign(TEF=paper("congeners")["i_tef"], LOD=0.001).to_csv()
     + "Total PCDD/Fs,1,1,1,1,,\nI-TEQ,1,1,1,1,,\n",
 }
@@ -17,7 +20,9 @@ FORMS = {
 
 @pytest.mark.parametrize("content", FORMS.values(), ids=FORMS)
 def test_layouts(shop, content):
-    summary = inventory.site(WEATHER, shop.write("air.csv", content)).tables["summary"]
+    study = inventory.site(WEATHER, shop.write("air.csv", content))
+    summary = study.tables["summary"]
+    assert not study.warnings
     assert summary["teq_pg_m3"][:4].tolist() == pytest.approx([0.381, 0.024, 0.210, 0.493], abs=0.001)
 
 
@@ -41,6 +46,8 @@ def test_non_detects(shop, rule, share, written):
         (AIR.to_csv().replace("OCDD", "OCDF"), ["twice"]),
         (AIR.to_csv().replace("Q4", "Q5"), ["no sample for Q4"]),
         ("In pg I-TEQ/m3\n" + AIR.to_csv(), ["already applied"]),
+        ("I-TEQ concentrations (pg/m3)\n" + AIR.to_csv(), ["already applied"]),
+        ("Air (fg WHO 2005 TEQ/m3)\n" + AIR.to_csv(), ["already applied"]),
         ("Unit: pg/L\n" + AIR.to_csv(), ["no concentration in air"]),
     ],
 )
@@ -56,6 +63,7 @@ def test_refused_samples(shop, content, words):
         ("21.0", "294.2", ["row 2", "temperature_c"]),
         (",8\n", ",98\n", ["row 2", "more rain"]),
         ("Q2", "Q1", ["duplicate"]),
+        ("Q1,", ",d,°F,ug/m3,mm,d\nQ1,", ["°F"]),
         ("rain_mm", "rain (in)", ['"in"']),
     ],
 )

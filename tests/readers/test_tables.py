@@ -129,6 +129,12 @@ FORMS = {
         {"columns": {"region": "a", "year": "b", "fuel": "c", "amount": "d", "unit": "e"}},
     ),
     "a grand total": (LONG + "Total,,,2284.75,\n", {}),
+    "listed columns are added": (
+        "单位：千吨\n地区,年份,煤炭,\n,,城镇,乡村\n河北,2020,1234,0.5\n河北,2021,1,999\n山西,2020,20,0\n山西,2021,30,0.25\n",
+        {"columns": {"amount": ["城镇", "乡村"]}},
+    ),
+    "a doubt that the project settles": ("Coal in Tsd. t\nregion,2020,2021\n" + WIDE, {"unit": "kt"}),
+    "two languages of one unit": ("Coal 2000-2021\n单位：千吨 (1 000 tons)\nregion,2020,2021\n" + WIDE, {}),
     "ignored rows": (LONG + "华北,2021,coal,5,kt\n", {"ignore": ["华北"]}),
 }
 
@@ -252,6 +258,10 @@ REFUSED = {
     "blank": ("\n\n", ["empty"]),
     "a stray byte in UTF-8": (CHINESE.encode() + b"\xe9", ["line 6", "utf-8"]),
     "shares under a spanning heading": ("year,all (t),share (%),\nyear,,coal,oil\n2021,5,60,40\n", ["percentages"]),
+    "points and tabs": ("region\tyear\tcoal (t)\nHebei\t2021\t1.234\n", ["decimal"]),
+    "side by side": ("Coal (t)\n地区,2019,地区,2020\n北京,1,河北,6\n河北,5,北京,2\n", ["two region columns"]),
+    "a continued table": ("Coal (t)\n地区,2019\n北京,1\n续表\n地区,2020\n北京,2\n", ["row 5", "second table"]),
+    "a column of multipliers": (HEAD.strip() + ",UNIT_MULT\nHebei,2021,coal,1,t,3\n", ["UNIT_MULT"]),
     "a web page": ("<!DOCTYPE html><html>", ["web page"]),
     "a PDF": (b"%PDF-1.7\n\xff", ["PDF"]),
     "binary": (bytes(range(256)), ["not a text file"]),
@@ -265,6 +275,48 @@ def test_refusals_name_the_file_and_the_cause(read, content, words):
     with pytest.raises(InputError) as error:
         read(content)
     assert mentions(str(error.value), "fuel.csv", *words), error.value
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            f"Coal use, {words}\nregion,2021\nHebei,5"
+            for words in ("Tsd. t", "thous. t", "mill. tonnes", "milliers de tonnes", "short tons", "per capita (kg)")
+        ),
+        "region,year,coal (x 1 000) (t)\nHebei,2021,5",
+        f"Household coal (thousand tonnes)\n{HEAD}Hebei,2021,coal,5,t",
+        "人均生活煤炭消费量\n单位：千克\n地区,2021\n河北,5",
+        "地区,年份,煤炭(标准煤)(万吨)\n河北,2021,5",
+        "单位：万吨\n地区,2021\n河北,5\n注：数据已折算为标准煤",
+    ],
+)
+def test_words_that_change_the_unit_are_never_passed_over(read, content):
+    with pytest.raises(InputError, match="may not be regions' totals"):
+        read(content, **COAL)
+
+
+def test_one_provinces_export_with_units_in_its_rows(read):
+    assert read("数据库：分省年度数据\n指标,2020年,2019年\n煤炭消费量(万吨),6,5\n", region="河北") == {
+        ("130000", 2020): 6e7,
+        ("130000", 2019): 5e7,
+    }
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        ("State,fuel,factor,unit\nWest,coal,2,ng/kg", "State"),
+        ("fuel,factor (ng/kg),sd (%)\ncoal,2,30", "sd (%)"),
+        ("Factors (µg/kg)\nfuel,factor,unit\ncoal,2,ng/kg", "disagree"),
+        ("fuel,factor,unit\ncoal,2±0.5,ng/kg", "not a number"),
+    ],
+)
+def test_nothing_in_a_factor_table_is_passed_over(shop, content, cause):
+    shop.write("factors.csv", content)
+    assert mentions(shop.refusal(factors=[{"source": "factors.csv"}]), "factors.csv", cause)
+    shop.write("factors.csv", "fuel,factor [ng/kg],source\ncoal,2,a report")
+    assert grams(shop.compute(factors=[{"source": "factors.csv"}])) == pytest.approx(8)
 
 
 def test_settings_settle_doubt_but_never_override_the_table(read):

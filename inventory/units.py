@@ -1,7 +1,5 @@
 """Constants of time and unit conversion."""
 
-from typing import Any, TypeAlias
-
 import numpy as np
 
 SECONDS_PER_DAY = 86_400
@@ -13,6 +11,3 @@ GJ_PER_TCE = 29.31
 UG_PER_G = 1e6
 FG_PER_PG = 1e3
 MILLION = 1e6
-
-# A number, a numpy array, or a pandas or xarray object: whatever arithmetic works on.
-Values: TypeAlias = Any

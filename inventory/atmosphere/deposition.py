@@ -8,7 +8,8 @@ import numpy as np
 from inventory.chemistry.congeners import CONGENERS
 from inventory.chemistry.partitioning import Partitioning
 from inventory.errors import InputError, require_choice
-from inventory.units import SECONDS_PER_DAY, YEAR_DAYS, Values
+from inventory.units import SECONDS_PER_DAY, YEAR_DAYS
+from inventory.values import Values, formula
 
 DRY_METHODS = ("phase", "bulk", "solved")
 VD_GAS_CM_S, VD_PARTICLE_CM_S, VD_TOTAL_CM_S = 0.010, 0.44, 0.42
@@ -18,6 +19,7 @@ _RETENTION_INDEX, _CHLORINES, _GAS_SCAVENGING = (
 )
 
 
+@formula
 def dry_velocity(
     particle_fraction: Values, vd_gas_cm_s: Values = VD_GAS_CM_S, vd_particle_cm_s: Values = VD_PARTICLE_CM_S
 ) -> Values:
@@ -25,6 +27,7 @@ def dry_velocity(
     return vd_gas_cm_s + (vd_particle_cm_s - vd_gas_cm_s) * particle_fraction
 
 
+@formula
 def solve_particle_velocity(
     particle_fraction: Values, vd_total_cm_s: Values = VD_TOTAL_CM_S, vd_gas_cm_s: Values = VD_GAS_CM_S
 ) -> Values:
@@ -32,6 +35,7 @@ def solve_particle_velocity(
     return vd_gas_cm_s + (vd_total_cm_s - vd_gas_cm_s) / particle_fraction
 
 
+@formula
 def scavenging_ratio(
     particle_fraction: Values, gas_ratio: Values, particle_ratio: Values = PARTICLE_SCAVENGING
 ) -> Values:
@@ -39,6 +43,7 @@ def scavenging_ratio(
     return gas_ratio + (particle_ratio - gas_ratio) * particle_fraction
 
 
+@formula
 def lin_water_concentration(
     flux_ng_m2_yr: Values, surface_m2: Values, throughput_m3_day: Values, removal: Values = 0.0
 ) -> Values:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from inventory.errors import require_choice
-from inventory.units import FG_PER_PG, Values
+from inventory.units import FG_PER_PG
+from inventory.values import Values, formula
 
 PM25_PER_PM10 = 0.55
 BASE_PM10_UG_M3, BASE_PM25_UG_M3 = 50.0, 27.0
@@ -16,6 +17,7 @@ PLAUSIBLE_PM10_UG_M3 = (10.0, 150.0)
 Line = str | tuple[float, float]
 
 
+@formula
 def chen_concentration(pm10_ug_m3: Values, line: Line = "mean") -> Values:
     """Mass of the 17 congeners in pg/m3, never negative. `line` is mean, y1, y2 or your own (slope, intercept)."""
     if isinstance(line, str):
@@ -28,6 +30,7 @@ def extrapolated(pm10_ug_m3: Values) -> Values:
     return (pm10_ug_m3 < PLAUSIBLE_PM10_UG_M3[0]) | (pm10_ug_m3 > PLAUSIBLE_PM10_UG_M3[1])
 
 
+@formula
 def pm25_content(particle_pg_m3: Values, pm25_ug_m3: Values, pm25_share: Values = 1.0) -> Values:
     """ng per g of PM2.5, if PM2.5 carries `pm25_share` of the particle phase."""
     # 1 fg/µg is 1 ng/g.

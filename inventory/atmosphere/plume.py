@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from inventory.atmosphere.quantities import AirModel, Quantity
-from inventory.units import MONTH_DAYS, SECONDS_PER_DAY, Values
+from inventory.units import MONTH_DAYS, SECONDS_PER_DAY
+from inventory.values import Values
 
 _BRIGGS_NEUTRAL = {"rural": (0.06, 0.0015), "urban": (0.14, 0.0003)}
 _MIXED_SHARE = 0.8  # of the mixing height, at which the plume stops growing

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from inventory.units import MONTH_DAYS, YEAR_DAYS, Values
+from inventory.units import MONTH_DAYS, YEAR_DAYS
+from inventory.values import Values
 
 HEATING_BASE_C = 15.5
 RAIN_SCALE_MM = 6.0

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.errors import InputError, require_choice
-from inventory.units import ZERO_CELSIUS_K, Values
+from inventory.units import ZERO_CELSIUS_K
+from inventory.values import Values, formula
 
 MODELS = ("regression", "junge-pankow", "harner-bidleman")
 TSP_PER_PM10 = 1.24
@@ -15,17 +16,20 @@ _JUNGE_PA_M = 0.172
 _ORGANIC_FRACTION = 0.2  # an assumption
 
 
+@formula
 def hung_vapour_pressure(retention_index: Values, temperature_c: Values) -> Values:
     """Subcooled liquid vapour pressure in Pa, from the gas-chromatographic retention index (Hung et al. 2002)."""
     kelvin = temperature_c + ZERO_CELSIUS_K
     return _power_of_ten((-1.34 * retention_index - 1320) / kelvin + 1.67e-3 * retention_index + 8.087)
 
 
+@formula
 def chao_kp(vapour_pressure_pa: Values, slope: float = CHAO_SLOPE, intercept: float = CHAO_INTERCEPT) -> Values:
     """Partition coefficient in m3/µg: log Kp = slope x log PL + intercept. Defaults from Chao et al. (2004)."""
     return _power_of_ten(slope * np.log10(vapour_pressure_pa) + intercept)
 
 
+@formula
 def harner_log_koa(retention_index: Values, temperature_c: Values, chlorines: Values) -> Values:
     """log10 of the octanol-air partition coefficient (Harner et al. 2000)."""
     kelvin = temperature_c + ZERO_CELSIUS_K
@@ -34,16 +38,19 @@ def harner_log_koa(retention_index: Values, temperature_c: Values, chlorines: Va
     return light + (heavy - light) * (chlorines >= 7)
 
 
+@formula
 def harner_bidleman_kp(log_koa: Values, organic_fraction: Values = _ORGANIC_FRACTION) -> Values:
     """Partition coefficient in m3/µg for absorption into the particles' organic matter (assumed 20% by default)."""
     return _power_of_ten(log_koa - 11.91) * organic_fraction
 
 
+@formula
 def junge_pankow_fraction(vapour_pressure_pa: Values, surface_m2_m3: Values = PARTICLE_SURFACES["urban"]) -> Values:
     """Share on particles by adsorption to their surface. The default surface is urban air's."""
     return _JUNGE_PA_M * surface_m2_m3 / (vapour_pressure_pa + _JUNGE_PA_M * surface_m2_m3)
 
 
+@formula
 def particle_fraction(kp_m3_ug: Values, tsp_ug_m3: Values) -> Values:
     """Share on particles, from the partition coefficient and total suspended particles."""
     bound = kp_m3_ug * tsp_ug_m3

@@ -5,7 +5,7 @@ import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE, MASS, SCHEMES, find_congener
 from inventory.errors import InputError, listing, require_choice
-from inventory.units import Values
+from inventory.values import Values, as_values
 
 NON_DETECTS = {"zero": 0.0, "half": 0.5, "limit": 1.0}  # share of the detection limit that is counted
 
@@ -38,19 +38,23 @@ def teq(amounts: Values, tef: str) -> Values:
     `amounts` has the 17 congeners as its pandas index, as an xarray dimension `congener`, or along its first axis in
     the order of `CONGENERS`. `tef` is i-tef, who1998, who2005 or who2022.
     """
-    weights = tef_weights(tef)
+    weights, amounts = tef_weights(tef), as_values(amounts)
     if isinstance(amounts, pd.Series | pd.DataFrame):
         return amounts.mul(weights[standard_names(amounts.index)].to_numpy(), axis=0).sum(skipna=False)
     if hasattr(amounts, "dims"):
         labels = amounts["congener"]
         ordered = weights[standard_names(labels.values)] if "congener" in amounts.coords else weights
-        return (amounts * labels.copy(data=ordered.to_numpy())).sum("congener", skipna=False).assign_attrs(tef=tef)
+        total = (amounts * labels.copy(data=ordered.to_numpy())).sum("congener", skipna=False)
+        return total.drop_attrs(deep=False).assign_attrs(tef=tef)
     return np.tensordot(weights.to_numpy(), np.asarray(amounts, dtype=float), axes=1)[()]
 
 
 def convert_teq(value: Values, source: str, target: str, profile: pd.Series = DEFAULT_PROFILE) -> Values:
     """A TEQ in another scheme, for a mixture with this mass profile. Either scheme may be "mass"."""
-    return value * (teq(profile, target) / teq(profile, source))
+    if (stated := getattr(value, "attrs", {}).get("tef", source)) != source:
+        raise InputError(f"This value is labelled {stated}, not {source}. Give {stated} as its source.")
+    converted = as_values(value) * (teq(profile, target) / teq(profile, source))
+    return converted.drop_attrs(deep=False).assign_attrs(tef=target) if hasattr(value, "dims") else converted
 
 
 def teq_shares(profile: pd.Series, tef: str) -> np.ndarray:

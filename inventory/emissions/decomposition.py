@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 
 from inventory.emissions.totals import Area, Year
+from inventory.values import Values
 
 
-def ang_lmdi(activity: np.ndarray, emission: np.ndarray) -> tuple[float, float, float]:
+def ang_lmdi(activity: Values, emission: Values) -> tuple[float, float, float]:
     """The effects of total fuel, fuel mix and emission factor, which sum to the change.
 
     Both arguments are 2 x fuels: before and after. Where a term goes to or from zero, the fuel's whole change belongs
     to the first such term, which is the formula's limit.
     """
+    activity, emission = np.asarray(activity, dtype=float), np.asarray(emission, dtype=float)
     total = activity.sum(axis=1)
     effects = np.zeros(3)
     for amount, emitted in zip(activity.T, emission.T, strict=True):

@@ -4,9 +4,10 @@ import pandas as pd
 
 from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import teq
-from inventory.units import Values
+from inventory.values import Values, formula
 
 
+@formula
 def burn_factor(
     concentration_pg_m3: Values,
     flue_flow: Values,

@@ -5,7 +5,8 @@ import pandas as pd
 
 from inventory.emissions.spread import interval
 from inventory.emissions.totals import ALL, Area, Sum, Year
-from inventory.units import UG_PER_G, Values
+from inventory.units import UG_PER_G
+from inventory.values import Values
 
 FEWEST_TREND_YEARS = 4
 _SIGNIFICANT = 0.05

@@ -1,7 +1,7 @@
 """Daily dose by inhalation."""
 
 from inventory.errors import require_choice
-from inventory.units import Values
+from inventory.values import Values, formula
 
 ABSORBED = 0.75  # share of the inhaled amount that stays in the lungs
 ADULT_VENTILATION_M3_DAY = 20.0
@@ -16,6 +16,7 @@ def inhaled_dose(teq_pg_m3: Values, ventilation_m3_day: Values, weight_kg: Value
     return teq_pg_m3 * (ventilation_m3_day * ABSORBED / weight_kg)
 
 
+@formula
 def qin_daily_dose(teq_pg_m3: Values, person: str = "adult") -> Values:
     """Inhaled pg TEQ per kg per day for an "adult" or a "child", with the constants of Qin et al. (2012)."""
     require_choice(person, PEOPLE, "person")
@@ -23,6 +24,7 @@ def qin_daily_dose(teq_pg_m3: Values, person: str = "adult") -> Values:
     return inhaled_dose(teq_pg_m3 * time_fraction, ventilation, weight)
 
 
+@formula
 def total_intake(dose_pg_kg_day: Values, inhaled_share: float = 0.0261) -> Values:
     """Intake by all routes in pg TEQ per kg per day, if breathing gives 2.61% of it (Qin et al. 2012)."""
     return dose_pg_kg_day / inhaled_share

@@ -14,7 +14,7 @@ from inventory.health.dose import (
     qin_daily_dose,
     total_intake,
 )
-from inventory.units import Values
+from inventory.values import Values, as_values, formula
 
 SLOPE_FACTORS = {"paper": 1e-3, "heast": 1.5e-4, "oehha": 1.3e-4}  # per pg TEQ/kg/day
 WEIGHT_KG = 65.0  # the mean of women's 60 and men's 70
@@ -25,6 +25,7 @@ JAPAN_STANDARD_PG_M3 = 0.6
 STOVE_SMOKE = {"biomass": (0.413, 0.312), "coal": (0.134, 0.075)}
 
 
+@formula
 def excess_cancer_risk(
     teq_pg_m3: Values, weight_kg: Values = WEIGHT_KG, slope_factor: float = SLOPE_FACTORS["paper"]
 ) -> Values:
@@ -37,6 +38,7 @@ def class_number(ecr: Values, limits: Sequence[float] = CLASS_LIMITS) -> Values:
     return np.searchsorted(limits, ecr, side="right")
 
 
+@formula
 def risk_class(ecr: Values, limits: Sequence[float] = CLASS_LIMITS) -> Values:
     """negligible, low, moderate or high for a probability; unknown for NaN."""
     values = np.asarray(ecr, dtype=float)
@@ -53,7 +55,7 @@ def exposure(
     slope_factor: float = SLOPE_FACTORS["paper"],
 ) -> pd.DataFrame:
     """A row for each concentration: risk and its class, adult and child doses, and intake against the WHO's range."""
-    table = pd.DataFrame({"teq_pg_m3": np.ravel(teq_pg_m3).astype(float)})
+    table = pd.DataFrame({"teq_pg_m3": np.ravel(as_values(teq_pg_m3)).astype(float)})
     table["sd_pg_m3"] = np.ravel(sd_pg_m3) if np.ndim(sd_pg_m3) else sd_pg_m3
     if (table < 0).any(axis=None) or np.isinf(table).any(axis=None) or not (weight_kg > 0 and slope_factor > 0):
         raise InputError(

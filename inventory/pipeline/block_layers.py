@@ -15,7 +15,7 @@ from inventory.pipeline.allocation import Allocation
 from inventory.pipeline.bounds import EmissionBounds
 from inventory.pipeline.inputs import AREA
 from inventory.project.schema import Risk
-from inventory.spatial.coverage import highest_by_column
+from inventory.spatial.coverage import column_sums, highest_by_column
 from inventory.spatial.grid import Window
 from inventory.units import FG_PER_PG, MILLION
 
@@ -137,6 +137,7 @@ class YearLayers:
         }
         if people is not None:
             classes = class_number(self.ecr_per_million(concentration) / MILLION, self.risk.class_limits)
+            sums["people"] = column_sums(people)
             sums["exposure"] = np.array([over(people, part[CONCENTRATION]) for part in parts])
             sums["people_by_class"] = np.array(
                 [over(people, (classes == number).astype(float)) for number in range(len(CLASSES))]

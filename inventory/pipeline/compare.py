@@ -51,6 +51,8 @@ def compare(
     """
     first, second, notes = open_folder(run_a), open_folder(run_b), Notes()
     _check_comparable(first, second, notes)
+    before, after, regions = first.table("activity"), second.table("activity"), second.table("regions")
+    _check_same_gaps(before, after, regions)
     pairs = _pairs(first.manifest["years"], second.manifest["years"], years)
     settings = first.manifest["settings"]
     sampler = sampler_for(Uncertainty.model_validate(settings["uncertainty"]))
@@ -58,11 +60,10 @@ def compare(
     notes.assume(
         "Intervals pair the two runs' draws, with run A's seed: an input that both share has the same error in both."
     )
-    before, after, regions = first.table("activity"), second.table("activity"), second.table("regions")
     tables = change_tables(
         [(Year(before, a, sampler), Year(after, b, sampler)) for a, b in pairs], first.table("regions"), regions
     )
-    tables["avoided"] = _avoided(first, second, tables["changes"])
+    tables["avoided"] = _avoided(first, second, tables["changes"], notes)
     manifest = _manifest(first, second, pairs[-1], notes)
     with staged(Path(out), "compare") as stage, start_runner(None, None, progress) as runner:
         change = Change(Side(first, pairs[-1][0]), Side(second, pairs[-1][1]), stage, runner)
@@ -122,6 +123,24 @@ def _check_comparable(first: RunFolder, second: RunFolder, notes: Notes) -> None
         notes.warn(f"Only one run has {listing(sorted(lone))}. In the other it counts as zero.")
 
 
+def _check_same_gaps(before: pd.DataFrame, after: pd.DataFrame, regions: pd.DataFrame) -> None:
+    """A figure that only one run has would show as a change."""
+    known = pd.concat(
+        {
+            side: table.groupby(["fuel", "region"])["emission_g"].count() > 0
+            for side, table in (("A", before), ("B", after))
+        },
+        axis=1,
+        join="inner",
+    )
+    names = dict(zip(regions["region"], regions["name"], strict=True))
+    raise_problems(
+        f"Only run {'A' if in_a else 'B'} has a figure for {fuel} in {names[region]}. Missing is not zero: "
+        "give it in both runs or in neither."
+        for (fuel, region), in_a in known.loc[known["A"] != known["B"], "A"].items()
+    )
+
+
 def _pairs(first: list[int], second: list[int], chosen: tuple[int, int] | None) -> list[tuple[int, int]]:
     if chosen is None:
         return [(year, year) for year in first if year in second] or [(first[-1], second[-1])]
@@ -133,21 +152,28 @@ def _pairs(first: list[int], second: list[int], chosen: tuple[int, int] | None) 
     return [(chosen[0], chosen[1])]
 
 
-def _avoided(first: RunFolder, second: RunFolder, changes: pd.DataFrame) -> pd.DataFrame:
+def _avoided(first: RunFolder, second: RunFolder, changes: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """A minus B."""
     rows = changes[(changes["fuel"] == ALL) & (changes["level"] != "macro_region")].reset_index(drop=True)
     table = rows[["region", "name", "from_year", "to_year"]].assign(
         emission_avoided_g=0 - rows["change_g"], lower_g=0 - rows["upper_g"], upper_g=0 - rows["lower_g"]
     )
-    for name, (source, column) in _AVOIDED.items():
+
+    def difference(source: str, column: str) -> np.ndarray:
         sides = []
         for run, year in (first, "from_year"), (second, "to_year"):
             found = run.table(source).set_index(["region", "year"]).get(column) if source in run.table_names else None
-            sides.append(
-                np.nan if found is None else found.reindex(pd.MultiIndex.from_frame(rows[["region", year]])).to_numpy()
-            )
-        table[name] = sides[0] - sides[1]
-    return table
+            places = pd.MultiIndex.from_frame(rows[["region", year]])
+            sides.append(np.full(len(rows), np.nan) if found is None else found.reindex(places).to_numpy())
+        return sides[0] - sides[1]
+
+    unlike = np.abs(difference("deposition", "area_km2")) > 1e-3
+    if unlike.any():
+        notes.warn(
+            f"The runs know the air over different parts of {listing(rows['name'][unlike].unique())}. "
+            "What is avoided there is left empty."
+        )
+    return table.assign(**{name: np.where(unlike, np.nan, difference(*place)) for name, place in _AVOIDED.items()})
 
 
 def _manifest(first: RunFolder, second: RunFolder, pair: tuple[int, int], notes: Notes) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from inventory.emissions.laboratory import factor_tables
 from inventory.pipeline.result import Study
 from inventory.pipeline.study_job import File, Job
 from inventory.project.defaults import FACTOR_UNIT
-from inventory.readers import site_weather
+from inventory.readers.burns import read_burns
 from inventory.readers.samples import read_samples
 
 
@@ -45,7 +45,7 @@ def factors(
     """Emission factors from burns. `out` also gets fuels.toml, to paste into a project file."""
     job = Job("factors", encoding, decimal)
     tef_weights(tef)
-    table = site_weather.read_burns(*job.source(burns), with_samples=samples is not None)
+    table = read_burns(*job.source(burns), samples is not None, tef, job.notes)
     amounts = None if samples is None else job.samples(samples, non_detects, list(table["burn"]), burns)
     tables = factor_tables(table, amounts, tef)
     if amounts is not None and amounts.shape[1] >= FEWEST_POINTS:

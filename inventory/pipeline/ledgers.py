@@ -122,21 +122,21 @@ class Ledgers:
     def _risk(self) -> pd.DataFrame:
         exposure = self.sums.get("exposure", self.unknown[None])
         by_class = self.sums.get("people_by_class", np.tile(self.unknown, (len(CLASSES), 1)))
-        table = self._by_region({"people": by_class.sum(axis=0)})
+        table = self._by_region({"people": self.sums.get("people", self.unknown)})
+        with_data = np.append(by_class.sum(axis=0), by_class.sum())
+        table["people_without_data"] = (table["people"] - with_data).round(3).abs()
         exposed = np.append(exposure.sum(axis=0), exposure.sum())
-        table["weighted_concentration_fg_m3"] = exposed / table["people"].replace(0, np.nan)
+        table["weighted_concentration_fg_m3"] = exposed / np.where(with_data, with_data, np.nan)
         table["highest_concentration_fg_m3"] = np.append(self.sums[HIGHEST], np.fmax.reduce(self.sums[HIGHEST]))
+        unknown = table["highest_concentration_fg_m3"].isna()
         if self.model.inputs.project.chemistry.tef != MASS:
             for kind in "weighted", "highest":
                 table[f"{kind}_ecr_per_million"] = self.plan.ecr_per_million(table[f"{kind}_concentration_fg_m3"])
             lower, upper = self._bounds(exposure) if "exposure" in self.sums else (np.nan, np.nan)
             for name, values in ("lifetime_cases", exposed), ("lower_cases", lower), ("upper_cases", upper):
-                table[name] = (
-                    self.plan.ecr_per_million(np.where(table["highest_concentration_fg_m3"].isna(), np.nan, values))
-                    / MILLION
-                )
+                table[name] = self.plan.ecr_per_million(np.where(unknown, np.nan, values)) / MILLION
             for name, people in zip(CLASSES, by_class, strict=True):
-                table[f"people_{name}"] = np.append(people, people.sum())
+                table[f"people_{name}"] = np.where(unknown, np.nan, np.append(people, people.sum()))
         return table.assign(route=self.model.inputs.project.air.route)
 
     def _fate(self, air: PlumeSource) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from inventory.writers import site_figures
 from inventory.writers.folder import Stage
 
 _MOST_SITE_FIGURES = 12
+_MILD_C = 10
 
 
 def site(
@@ -34,7 +35,7 @@ def site(
     profile: File | None = None,
     pm25_share: float = 1.0,
     days: float | None = None,
-    only: list[str] | None = None,
+    only: list[str] | str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Study:
@@ -47,6 +48,7 @@ def site(
     if not 0 <= pm25_share <= 1 or days is not None and not days > 0:
         raise InputError("pm25_share must lie from 0 to 1, and days must be above zero.")
     periods = site_weather.read_site_weather(*job.source(weather), days, job.notes)
+    only = [only] if isinstance(only, str) else only
     for name in only or ():
         require_choice(name, dict.fromkeys(periods.get("site", ())), f"site of {Path(weather).name}")
     periods = (periods[periods["site"].isin(only)] if only else periods).reset_index(drop=True)
@@ -107,7 +109,13 @@ def site(
 
 def sensitivity(out: File, base: dict[str, Any], removal: Removal) -> Study:
     curves, ranking = chen_sensitivity(**base, removal=removal)
-    return Job("sensitivity").finish(
+    job = Job("sensitivity")
+    if base.get("temperature_c", np.inf) < _MILD_C:
+        job.notes.warn(
+            "Temperature changes by a share of its value in °C, as in the paper. "
+            "Near or below 0 °C its curve and rank mean little."
+        )
+    return job.finish(
         {"curves": curves, "ranking": ranking},
         out,
         base | asdict(removal),

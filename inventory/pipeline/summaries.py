@@ -13,6 +13,7 @@ from inventory.pipeline.inputs import AREA, Inputs
 from inventory.pipeline.model import Model
 from inventory.units import UG_PER_G
 
+_RARE = 0.001
 Tables = dict[str, pd.DataFrame]
 
 
@@ -70,10 +71,10 @@ def summary_tables(model: Model) -> Tables:
         tables["approach1"] = approach1_table(years, pairs, places[-1])
         if not tables["convergence"].groupby("year")["converged"].last().all():
             inputs.notes.warn("The bounds have not converged: raise uncertainty.draws.")
-        if (tables["emissions"]["lower_g"] < 0).any():
+        spreads = {variable.spread for year in years for stream in year.streams for variable in stream}
+        if any(spread.quantile(np.array([_RARE]))[0] < 0 for spread in spreads):
             inputs.notes.warn(
-                "Some lower bounds are negative, since the chosen distribution reaches below zero. "
-                "A lognormal one does not."
+                "Some draws are negative, since the chosen distribution reaches below zero. A lognormal one does not."
             )
     return tables
 

@@ -67,7 +67,8 @@ _RAIN = re.compile(
 _MM = {"cm": 10, "m": 1000, "in": 25.4, "inch": 25.4, "inches": 25.4}
 _UNIT_WORDS = {
     "temperature": r"(?:°|deg(?:rees?)?) ?[cfk]|celsius|fahrenheit|kelvin|摄氏度|[cfk](?=\)|\]|$)",
-    "precipitation": r"(?:mm|毫米|cm|inch(?:es)?|(?:in|m)(?=\)|\]|/|$))(?:(?: ?/ ?| per )\w+| (?:day|d|month|yr)(?:-1)?)?",
+    "precipitation": r"(?:mm|毫米|cm|inch(?:es)?|(?:in|m)(?=\)|\]|/|$))"
+    r"(?:(?: ?/ ?| per )\w+| (?:day|d|month|yr)(?:-1)?)?",
     "rain_days": r"days|天",
     "wind_speed": r"m ?/? ?s(?:-1)?|km ?/? ?h|knots|mph",
     "mixing_height": r"km|ft|feet|m(?=\)|\]|$)",

@@ -7,7 +7,8 @@ from inventory.readers.tables import Table
 from inventory.readers.units import fuel_unit, unit_phrases
 
 _MULTIPLIERS = {
-    1e3: r"thousands?|thous|ths|tsd|tausend|tys|milliers?|miles|duizend|(?<![\d,.] )(?<![\d,.])(1[ ,.]?|')?000s?(?![ ,.]?\d)",
+    1e3: r"thousands?|thous|ths|tsd|tausend|tys|milliers?|miles|duizend"
+    r"|(?<![\d,.] )(?<![\d,.])(1[ ,.]?|')?000s?(?![ ,.]?\d)",
     1e4: r"(?<!\d)10[ ,.]?000(?![ ,.]?\d)|10\^4",
     1e6: r"million(s|en)?|millones|mill|mio|mln|10\^6",
 }
@@ -36,7 +37,7 @@ def qualified_unit(table: Table, column: int, unit: str) -> str | None:
         rest = words
         for phrase in unit_phrases(words):
             if fuel_unit(phrase) == known:
-                rest = rest.replace(phrase, " ")
+                rest = re.sub(rf"(?<![A-Za-z])(?<!short )(?<!long ){re.escape(phrase)}(?![A-Za-z])", " ", rest)
         patterns = [_whole(_OTHER_SCALES), _PER_HEAD, *[_STANDARD_COAL] * by_mass]
         if _multipliers(rest) or any(re.search(pattern, rest, re.IGNORECASE) for pattern in patterns):
             return words

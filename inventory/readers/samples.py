@@ -71,7 +71,7 @@ def read_samples(
     table = read_table(path, settings, (*_CONGENER_HEADINGS, *PERIOD_HEADINGS, *SITE_HEADINGS), find_congener)
     limit_column, unit_column = table.find(_LIMIT_HEADINGS), table.find(UNIT_HEADINGS)
     amounts: dict[str, dict[str, float]] = {}
-    found, undetected = Notes(), 0
+    found, undetected, units = Notes(), 0, set[str]()
     for row, column, sample, congener in _cells(table, {limit_column, unit_column}):
         place = table.sheet.place(row, column)
         with found.collecting():
@@ -95,8 +95,15 @@ def read_samples(
             if value < 0:
                 raise InputError(f"{place}: {congener} is negative. Give a number, ND, or <limit.")
             own = [*table.headings[column], *([] if unit_column is None else [f"({row.cells[unit_column]})"])]
-            amounts[sample][congener] = value * _scale(table, own, in_air, notes)
+            units.add(unit := _stated_unit(table, own))
+            amounts[sample][congener] = value * (_to_pg_m3(table, unit, notes) if in_air else 1)
     raise_problems(found.problems)
+    if not in_air and len(units) > 1:
+        raise InputError(
+            f"{table.sheet.label} has samples in several units ({listing(sorted(units))}). Convert them to one."
+        )
+    if not in_air and (unit := min(units, default="")):
+        notes.assume(f"{table.sheet.label} is in {unit}, and so are its TEQs.")
     frame = pd.DataFrame(amounts).reindex(CONGENERS.index)
     if frame.columns.empty or frame.isna().any(axis=None):
         lacking = frame.index[frame.isna().any(axis=1)] if len(frame.columns) else ["any sample"]
@@ -163,8 +170,8 @@ def _cells(table: Table, aside: set[int | None]) -> list[tuple[Row, int, str, st
     return cells
 
 
-def _scale(table: Table, own: list[str], in_air: bool, notes: Notes) -> float:
-    """pg/m3 per unit of the table, from the words nearest to the amount."""
+def _stated_unit(table: Table, own: list[str]) -> str:
+    """From the words nearest to the amount."""
     for words in (*own, *table.headings[0], *table.remarks):
         found = _UNIT.search(words)
         if _TOXIC.search(words) and (found or words in own):
@@ -172,14 +179,17 @@ def _scale(table: Table, own: list[str], in_air: bool, notes: Notes) -> float:
                 f'{table.sheet.label} says "{words}", so the TEFs are already applied. Give each congener\'s mass.'
             )
         if found:
-            if not in_air:
-                return 1.0
-            if not (unit := air_unit(found[0])):
-                raise InputError(f"{table.sheet.label} is in {found[0]}, which is no concentration in air. Give pg/m3.")
-            return unit[0] / 1e-12
-    if in_air:
+            return found[0]
+    return ""
+
+
+def _to_pg_m3(table: Table, unit: str, notes: Notes) -> float:
+    if not unit:
         notes.assume(f"{table.sheet.label} states no unit, so it is read in pg/m3.")
-    return 1.0
+        return 1.0
+    if not (found := air_unit(unit)):
+        raise InputError(f"{table.sheet.label} is in {unit}, which is no concentration in air. Give pg/m3.")
+    return found[0] / 1e-12
 
 
 def read_profile(setting: Profile, fuel: str, folder: Folder, place: str, notes: Notes) -> pd.Series:

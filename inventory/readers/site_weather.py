@@ -1,9 +1,7 @@
-"""The weather at sites, a row for each period; and tables of burns and of PM10 samples."""
+"""The weather at sites, a row for each period or sample."""
 
 import calendar
 import re
-from collections import Counter
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +10,14 @@ import pandas as pd
 from inventory.atmosphere.particulates import PM25_PER_PM10
 from inventory.atmosphere.seasons import estimate_rain_days
 from inventory.chemistry.partitioning import TSP_PER_PM10
-from inventory.errors import InputError, listing, raise_problems, suggestion
+from inventory.errors import InputError, raise_problems, suggestion
 from inventory.notes import Notes
 from inventory.project.schema import TableSettings
 from inventory.readers.air_units import KINDS
-from inventory.readers.names import is_total
+from inventory.readers.labels import drop_totals, one_spelling
 from inventory.readers.numbers import read_month
 from inventory.readers.samples import PERIOD_HEADINGS, SITE_HEADINGS
-from inventory.readers.sheets import text
-from inventory.readers.tables import FUEL_HEADINGS, Table, find_columns, plain, read_table, spellings
+from inventory.readers.tables import Table, find_columns, plain, read_table, spellings
 from inventory.units import MONTH_DAYS
 
 _PM_UNITS = "[uμ]gm3"
@@ -36,17 +33,16 @@ _WEATHER = {
     "dry_days": ((), 0, 366, "d|days?|天"),
     **{f"vd_{phase}_cm_s": ((), 0, 10, "cms1?") for phase in ("gas", "particle", "total")},
 }
-_BURN_CONDITIONS = ("flue_flow_l_min", "sampler_flow_l_min", "sample_volume_m3", "dilution_ratio", "fuel_kg")
 
 
-def _weather_table(path: Path, settings: TableSettings) -> tuple[Table, pd.DataFrame, list[int]]:
+def _weather_table(path: Path, settings: TableSettings, notes: Notes) -> tuple[Table, pd.DataFrame, list[int]]:
     """The table, its known columns, and the other columns that hold numbers."""
     table = read_table(path, settings, (*PERIOD_HEADINGS, *SITE_HEADINGS, *_WEATHER))
     keys = find_columns(table, {"site": SITE_HEADINGS}) | {"period": table.require(PERIOD_HEADINGS)}
-    _drop_totals(table, keys.values())
+    drop_totals(table, keys.values(), notes)
     frame = pd.DataFrame({name: table.labels(column) for name, column in keys.items()})
     if "site" in frame:
-        frame["site"] = _one_spelling(list(frame["site"]))
+        frame["site"] = one_spelling(list(frame["site"]))
     table.require_unique(frame.itertuples(index=False))
     columns, found = find_columns(table, {name: spec[0] for name, spec in _WEATHER.items()}), Notes()
     for name, column in columns.items():
@@ -65,12 +61,6 @@ def _weather_table(path: Path, settings: TableSettings) -> tuple[Table, pd.DataF
     return table, frame, table.numeric_columns([*keys.values(), *columns.values()])
 
 
-def _drop_totals(table: Table, keys: Collection[int]) -> None:
-    table.rows = [row for row in table.rows if not any(is_total(text(row.cells[key])) for key in keys)]
-    if not table.rows:
-        raise InputError(f"{table.sheet.label} has only totals. Give a row for each period or burn.")
-
-
 def _complete_particulates(frame: pd.DataFrame, table: Table, notes: Notes) -> None:
     tsp, pm10, pm25 = (
         frame.get(name, pd.Series(np.nan, frame.index)) for name in ("tsp_ug_m3", "pm10_ug_m3", "pm25_ug_m3")
@@ -85,14 +75,18 @@ def _complete_particulates(frame: pd.DataFrame, table: Table, notes: Notes) -> N
 
 def read_site_weather(path: Path, settings: TableSettings, days: float | None, notes: Notes) -> pd.DataFrame:
     """site (if given), period and the columns of `_WEATHER`. What is unknown stays NaN, and so does what needs it."""
-    table, frame, others = _weather_table(path, settings)
+    table, frame, others = _weather_table(path, settings, notes)
     for column in others:
         notes.warn(
             f"{table.describe(column)} is not used.{suggestion(table.heading(column), set(_WEATHER) - set(frame))}"
         )
     _complete_particulates(frame, table, notes)
     unknown = pd.Series(np.nan, frame.index)
-    frame["days"] = frame.get("days", unknown).fillna(days or frame["period"].map(_calendar_days))
+    # Spreadsheets turn a month into its first day, but any other day is a date, whose period may have any length.
+    dated = frame["period"].str.contains(r"^\d{4}\D\d\d?\D(?!0?1(?:\D|$))\d").any()
+    frame["days"] = frame.get("days", unknown).fillna(
+        days or (unknown if dated else frame["period"].map(_calendar_days))
+    )
     for name in "temperature_c", "rain_mm":
         frame[name] = frame.get(name, unknown)
     given = frame.get("rain_days", unknown).fillna(
@@ -135,7 +129,7 @@ def sample_labels(weather: pd.DataFrame) -> list[str]:
 
 def read_sample_weather(path: Path, settings: TableSettings, notes: Notes) -> pd.DataFrame:
     """By sample: temperature_c, tsp_ug_m3, and every other column of numbers as it stands."""
-    table, frame, others = _weather_table(path, settings)
+    table, frame, others = _weather_table(path, settings, notes)
     table.require(KINDS["temperature"].headings)
     kept = [*frame.select_dtypes("number"), "tsp_ug_m3"]
     _complete_particulates(frame, table, notes)
@@ -145,40 +139,8 @@ def read_sample_weather(path: Path, settings: TableSettings, notes: Notes) -> pd
 
 def read_pm10(path: Path, settings: TableSettings, notes: Notes) -> pd.DataFrame:
     """By sample: pm10_ug_m3, and mass_pg_m3 if the table has it."""
-    table, frame, _ = _weather_table(path, settings)
+    table, frame, _ = _weather_table(path, settings, notes)
     _complete_particulates(frame, table, notes)
     if (column := table.find(["mass_pg_m3"])) is not None:
         frame["mass_pg_m3"] = table.values(column)
     return frame.set_axis(sample_labels(frame))
-
-
-def _one_spelling(labels: list[str]) -> list[str]:
-    """Labels that differ only in case or punctuation all take their commonest form."""
-    commonest = {plain(label): label for label, _ in Counter(labels).most_common()[::-1]}
-    return [commonest[plain(label)] for label in labels]
-
-
-def read_burns(path: Path, settings: TableSettings, with_samples: bool) -> pd.DataFrame:
-    table = read_table(path, settings, ("burn", *FUEL_HEADINGS))
-    key = table.require(["burn", "sample", "样品"])
-    _drop_totals(table, [key])
-    burns = pd.DataFrame({"burn": table.labels(key), "fuel": _one_spelling(table.labels(table.require(FUEL_HEADINGS)))})
-    table.require_unique((burn,) for burn in burns["burn"])
-    found = Notes()
-    for name in (*_BURN_CONDITIONS, *(() if with_samples else ("teq_pg_m3",))):
-        with found.collecting():
-            column = table.require(
-                [name], "Add it" + ", or give the congeners with --samples" * (name == "teq_pg_m3") + "."
-            )
-            burns[name] = table.values(column)
-            if bad := [
-                row.number
-                for row, value in zip(table.rows, burns[name], strict=True)
-                if not (value > 0 or value == 0 and name == "teq_pg_m3")
-            ]:
-                raise InputError(
-                    f"{table.describe(column)} is empty or zero in row {listing(bad)}. Give the measured value."
-                )
-    raise_problems(found.problems)
-    mass = table.find(["mass_pg_m3"])
-    return burns.assign(mass_pg_m3=np.nan if mass is None else table.values(mass))

@@ -116,11 +116,15 @@ def require_fuel_unit(written: str, place: str) -> Unit:
     raise InputError(f'{place}: "{written}" is not a unit of fuel mass or energy.{doubt} {UNIT_HINT}')
 
 
+def named_scheme(words: str) -> str | None:
+    if who := re.search(r"who[- _]?\(?(?:19|20)?(98|05|22)", words, re.IGNORECASE):
+        return next(name for name in SCHEMES if name.endswith(who[1]))
+    return "i-tef" if re.search(r"(?<![a-z])i[- _]?te[qf]", words, re.IGNORECASE) else None
+
+
 def _split_teq(written: str) -> tuple[str, str | None]:
     """The unit without its TEQ words, and the scheme that those name."""
-    found = _TEQ.search(written := tidy(written))
-    mark = re.sub(r"\D", "", found[1])[-2:] if found and found[1] else None
-    return _TEQ.sub("", written), None if mark is None else next(name for name in SCHEMES if name.endswith(mark))
+    return _TEQ.sub("", tidy(written)), named_scheme(tidy(written))
 
 
 def factor_unit(written: str, place: str) -> tuple[Unit, str | None]:

@@ -43,6 +43,10 @@ def test_teq_takes_labels_in_any_order_and_keeps_unknowns():
     labelled = xr.DataArray(air.iloc[::-1], dims=["congener", "period"]).T
     for amounts in air.iloc[::-1], air.to_numpy(), labelled:
         assert np.asarray(teq(amounts, "i-tef"))[0] == pytest.approx(0.381, abs=0.001)
+    converted = chemistry.convert_teq(teq(labelled, "i-tef"), "i-tef", "who2005")
+    assert converted.attrs == {"tef": "who2005"}
+    with pytest.raises(inventory.InputError, match="labelled who2005"):
+        chemistry.convert_teq(converted, "i-tef", "who2005")
     assert np.isnan(teq(air["Q1"].mask(air.index == "OCDD"), "i-tef"))
     with pytest.raises(inventory.InputError, match="Missing: OCDF"):
         teq(air.iloc[:-1], "i-tef")

@@ -157,6 +157,14 @@ def test_unlike_runs_are_refused(shop, pcddf, change, cause):
     assert status == 2 and cause in printed and printed.count("differ") == 1
 
 
+def test_a_missing_figure_is_not_an_avoided_one(shop):
+    shop.fuel([*HALVED[1::2], ("West", 2021, "biomass", 5), ("East", 2021, "biomass", 5)])
+    before = shop.run("before")
+    shop.fuel([*HALVED[1::2], ("West", 2021, "biomass", 5)])
+    with pytest.raises(inventory.InputError, match="Only run A has a figure for biomass in East"):
+        inventory.compare(before, shop.run("after"), shop.out)
+
+
 BURNS = "burn,fuel,flue_flow_l_min,sampler_flow_l_min,sample_volume_m3,dilution_ratio,fuel_kg,teq_pg_m3\n"
 
 
@@ -171,6 +179,13 @@ def test_factors_from_burns_have_the_papers_population_spread(shop):
     factors = row(inventory.factors(burns).tables["factors"], fuel="biomass")
     assert factors[["teq_pg_m3", "teq_sd_pg_m3"]].tolist() == pytest.approx([0.413, 0.312], abs=5e-4)
     assert factors["teq_ng_kg"] == pytest.approx(0.41275 * 20 * 5 * 20 / 2 / 1000)
+
+
+def test_burns_keep_their_scheme(shop):
+    burns = shop.write("burns.csv", BURNS.replace("pg_m3", "pg_m3 (WHO2005)") + "1,coal,200,10,5,20,2,0.2\n")
+    with pytest.raises(inventory.InputError, match="who2005, not i-tef"):
+        inventory.factors(burns)
+    assert inventory.factors(burns, tef="who2005").tables["factors"]["tef"][0] == "who2005"
 
 
 def test_factors_and_profiles_drop_into_a_project(shop):

@@ -30,6 +30,7 @@ def percent_bounds(result, fuel, name="total"):
 def test_the_intervals_of_the_methods(shop, seed, distribution, biomass, coal):
     shop.fuel(BOTH)
     result = shop.compute(uncertainty={"distribution": distribution, "seed": seed})
+    assert mentions(result.warnings, "negative") == (distribution == "normal")
     assert percent_bounds(result, "biomass") == pytest.approx(biomass, rel=0.015)
     assert percent_bounds(result, "coal") == pytest.approx(coal, rel=0.015)
 

@@ -30,3 +30,10 @@ def test_classes_for_scalars_arrays_and_xarray():
     assert [health.risk_class(risk) for risk in risks] == health.risk_class(risks).tolist() == names
     assert health.risk_class(xr.DataArray(risks, dims="x")).isel(x=3) == "high"
     assert health.excess_cancer_risk(xr.DataArray([1.0]), 60, 1.5e-4)[0] == pytest.approx(20 * 0.75 / 60 * 1.5e-4)
+
+
+def test_lists_masks_and_labels():
+    assert health.total_intake([0.0261, 0.0522]) == pytest.approx([1, 2])
+    assert health.risk_class(np.ma.array([1e-7, -9999], mask=[0, 1])).tolist() == ["negligible", "unknown"]
+    dose = health.qin_daily_dose(xr.DataArray([1.0], name="concentration", attrs={"units": "pg m-3"}))
+    assert (dose.name, dose.attrs) == (None, {})

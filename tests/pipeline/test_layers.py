@@ -77,8 +77,20 @@ def test_risk_by_region_from_a_users_raster(shop):
     risk, people = row(result.tables["risk"], name="West"), shop.people[:, :10]
     assert risk["lifetime_cases"] == pytest.approx(np.nansum(ecr[:, :10] * people) / 1e6)
     assert risk["highest_ecr_per_million"] == pytest.approx(1000 * 15 / 65)
-    assert risk.filter(like="people_").tolist() == pytest.approx([people[:, [i, i + 5]].sum() for i in range(4)])
+    assert risk.filter(like="people_").tolist() == pytest.approx([people[:, [i, i + 5]].sum() for i in (4, 0, 1, 2, 3)])
     assert "emission_upper" in result.grids and "ecr_upper" not in result.grids
+
+
+def test_unknown_air_is_neither_zero_nor_avoided(shop):
+    runs = []
+    for name, east in ("whole", 50), ("half", np.nan):
+        shop.raster("air.tif", np.tile(np.repeat([50.0, east], 10), (10, 1)))
+        runs.append(shop.run(name, air={"concentration": "air.tif"}, output=ALL_LAYERS))
+    risk = row(runs[1].tables["risk"], name="East")
+    assert risk["people"] == risk["people_without_data"] == shop.people[:, 10:].sum()
+    assert risk[["people_negligible", "lifetime_cases"]].isna().all()
+    avoided = inventory.compare(*runs, shop.out).tables["avoided"].set_index("name")["cases_avoided"]
+    assert avoided["West"] == 0 and avoided[["East", "total"]].isna().all()
 
 
 @pytest.mark.parametrize("route", ["inventory", "particulates"])

@@ -71,3 +71,22 @@ def test_refused_weather(shop, old, new, words):
     with pytest.raises(inventory.InputError) as error:
         inventory.site(shop.write("weather.csv", WEATHER.read_text().replace(old, new)))
     assert mentions(str(error.value), "weather.csv", *words)
+
+
+def test_summary_rows_and_dates(shop):
+    study = inventory.site(
+        shop.write("weather.csv", WEATHER.read_text() + "Annual,365,23,200,941,60\n"),
+        PAPERS / "lin2010_table3_air_pg_m3.csv",
+    )
+    assert study.tables["summary"]["days"].iloc[-1] == 365 and mentions(study.warnings, "row 6")
+    months = "period,pm10_ug_m3\n2015-07-01,50\n2015-09-01,50\n"
+    assert inventory.site(shop.write("weather.csv", months)).tables["summary"]["days"].tolist() == [31, 30, 61]
+    with pytest.raises(inventory.InputError, match="Add a column days"):
+        inventory.site(shop.write("weather.csv", months + "2015-09-02,50\n"))
+
+
+def test_teq_refuses_mixed_units(shop):
+    with pytest.raises(inventory.InputError, match="fg/m3, pg/m3"):
+        inventory.teq_samples(
+            shop.write("air.csv", AIR[["Q1", "Q2"]].set_axis(["A (fg/m3)", "B (pg/m3)"], axis=1).to_csv())
+        )

@@ -1,0 +1,93 @@
+"""The documented commands, examples and notebooks run as written, only on coarser cells."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+from pydantic import BaseModel
+
+import inventory
+from inventory.cli import app
+from inventory.project import schema
+from inventory.readers import grids
+from tests.support import ROOT
+
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+NEED_REAL_DATA = ("your-data", "validation")
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
+def test_page(page, tmp_path, monkeypatch, pcddf, request):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for country in ("china", "belgium") if page.stem in NEED_REAL_DATA else ():
+        shutil.copytree(
+            request.getfixturevalue("data") / country, tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True
+        )
+        tmp_path.chmod(0o700)
+    monkeypatch.chdir(tmp_path)
+    named = grids._named
+    monkeypatch.setattr(grids, "_named", lambda name: named(name) | {"resolution": 25_000})
+    monkeypatch.setattr("inventory.writers.figures.Atlas.shown", property(lambda atlas: atlas.pictures[:1]))
+    variables = {}
+    for language, text in blocks(page):
+        if language == "python":
+            exec(text, variables)
+        elif language == "toml" and (file := re.match(r"# (\S+\.toml)", text)):
+            with Path(file[1]).open("a", encoding="utf-8") as project:
+                project.write(text)
+        elif language == "toml":
+            schema.Project.model_validate(
+                {"regions": {"source": "china"}, "activity": {"source": "x"}} | tomllib.loads(text)
+            )
+        else:
+            for program, *arguments in map(shlex.split, text.splitlines()):
+                assert program == "pcddf"
+                status, printed = pcddf(*arguments)
+                assert status == 0, printed
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebook(path, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    done = nbclient.execute(nbformat.read(path, 4), cwd=str(path.parent), timeout=600)
+    assert any("image/png" in output.get("data", ()) for cell in done.cells for output in cell.get("outputs", ()))
+
+
+def test_every_setting_name_and_command_is_documented():
+    def page(name):
+        return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+    sections = [model for model in vars(schema).values() if isinstance(model, type) and issubclass(model, BaseModel)]
+    assert not [
+        key
+        for model in sections
+        for key in model.model_fields
+        if not re.search(rf"[`\[ ]{key}[`\].]|[ `]{key} =", page("project-file"))
+    ]
+    modules = inventory, inventory.chemistry, inventory.atmosphere, inventory.health, inventory.emissions
+    assert not [
+        name for module in modules for name in module.__all__ if not re.search(rf"[`.]{name}[`(]", page("python"))
+    ]
+    everything = "".join(path.read_text(encoding="utf-8") for path in [*PAGES, ROOT / "README.md"])
+    assert not [command.name for command in app.registered_commands if f"pcddf {command.name}" not in everything]
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "README.md"], ids=lambda page: page.stem)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if anchor:
+            assert anchor in [
+                re.sub(r"\W+", "-", title.lower())
+                for title in re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            ]

@@ -51,7 +51,7 @@ def _weather_table(path: Path, settings: TableSettings, notes: Notes) -> tuple[T
             below = [
                 part
                 for part in table.headings[column][1:]
-                if len(part) < 8 and not spellings(part) & set(map(plain, (name, *others)))
+                if 0 < len(plain(part)) < 8 and not spellings(part) & set(map(plain, (name, *others)))
             ]
             for stated in re.findall(r"[(\[](.+?)[)\]]", table.heading(column)) or below:
                 if not re.fullmatch(units, plain(stated)):

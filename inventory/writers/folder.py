@@ -7,6 +7,7 @@ interrupted swap be undone. Only files that an earlier manifest lists are ever r
 import errno
 import hashlib
 import json
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -183,14 +184,14 @@ def staged(out: Path, kind: str) -> Iterator[Stage]:
             finally:
                 stage.end()
     except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else str(error)[:100]
         if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENAMETOOLONG):
             raise InputError(
-                f"Cannot write {error.filename or out} ({error.strerror}). "
+                f"Cannot write {error.filename or out} ({reason}). "
                 "Close it in QGIS or Excel, or choose another --out folder. Earlier results are unchanged."
             ) from None
         raise RunError(
-            f"Writing to {out} failed ({error.strerror or error}). The disk may be full: free some space. "
-            "Earlier results are unchanged."
+            f"Writing to {out} failed ({reason}). The disk may be full: free some space. Earlier results are unchanged."
         ) from None
 
 

@@ -44,7 +44,9 @@ def number(value: float, digits: int = 3) -> str:
     """For people: no exponent unless it is very small, and a dash if it is unknown."""
     if not np.isfinite(value):
         return "–"
-    decimals = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    if value == 0:
+        return "0"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
     return (f"{value:.{digits - 1}e}" if decimals > 8 else f"{value:,.{max(decimals, 0)}f}").replace("-", "−")
 
 

@@ -90,3 +90,8 @@ def test_teq_refuses_mixed_units(shop):
         inventory.teq_samples(
             shop.write("air.csv", AIR[["Q1", "Q2"]].set_axis(["A (fg/m3)", "B (pg/m3)"], axis=1).to_csv())
         )
+
+
+def test_a_row_of_units_in_the_weather(shop):
+    weather = shop.write("weather.csv", WEATHER.read_text().replace("Q1,", ",-,°C,µg/m³,mm,-\nQ1,"))
+    assert inventory.site(weather).tables["summary"]["rain_mm"].iloc[-1] == pytest.approx(941.1)

@@ -133,9 +133,10 @@ def main() -> None:
             emission = case([2021], 1000, False, work / "cache")
             show(name, emission, f"{baseline[0] / emission[0]:.1f} times as fast as the baseline")
         compare_cells(work, work / "out" / "rasters" / "emission_2021.tif")
-        one = case([2021], 1000, True)
+        # A shared machine's speed drifts, so one year is timed on both sides of the long run.
+        before, eight, after = (case(years, 1000, True) for years in ([2021], list(range(2014, 2022)), [2021]))
+        one = (before[0] + after[0]) / 2, max(before[1], after[1])
         show("One year, everything", one, f"{one[0] / baseline[0]:.2f} times the baseline's time")
-        eight = case(list(range(2014, 2022)), 1000, True)
         show("Eight years, everything", eight, f"{eight[0] / one[0]:.1f} times one year")
         show("pcddf --help", measure(work, "-m", "inventory", "--help"))
         if options.scale:

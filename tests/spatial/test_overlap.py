@@ -131,9 +131,10 @@ def test_pixel_areas_are_those_on_the_ellipsoid(crs, transform):
 
 @given(seeds, st.integers(3, 20))
 def test_patches_are_joined_across_blocks(seed, size):
-    classes, blocks = np.random.default_rng(seed).integers(0, 3, (10, 20)), GRID.window.blocks(size)
+    classes, blocks = np.random.default_rng(seed).choice([0, 1, 1, 1, 2], (10, 20)), GRID.window.blocks(size)
     patches = join_patches([find_patches(classes[b.slices], [np.ones(b.shape)], b) for b in blocks], blocks, GRID)
     for kind in 1, 2:
         expected = shapely.get_parts(shapely.union_all(cell_boxes(GRID.transform, (10, 20))[classes.ravel() == kind]))
         assert sorted(patches.sums[patches.classes == kind, 0]) == sorted(shapely.area(expected) / 1e6)
+    assert shapely.is_valid(patches.outlines).all()
     np.testing.assert_allclose(shapely.area(patches.outlines) / 1e6, patches.sums[:, 0])

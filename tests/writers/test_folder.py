@@ -33,7 +33,9 @@ def earlier(shop):
 
 
 def run_with(shop, preamble):
-    script = f"import os, signal, sys\n{preamble}\nfrom inventory.cli import main\nmain()"
+    # A process started in the background may inherit an ignored SIGINT.
+    start = "import os, signal, sys\nsignal.signal(signal.SIGINT, signal.default_int_handler)"
+    script = f"{start}\n{preamble}\nfrom inventory.cli import main\nmain()"
     return subprocess.run(
         [sys.executable, "-c", script, "run", shop.folder, "--out", shop.out], capture_output=True, text=True
     )

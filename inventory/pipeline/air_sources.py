@@ -11,8 +11,9 @@ from inventory.atmosphere.particulates import Line, chen_concentration
 from inventory.atmosphere.plume import Plume, RingModel
 from inventory.atmosphere.quantities import AirModel, Quantity, in_chunks
 from inventory.chemistry.toxicity import tef_weights, teq, teq_shares
-from inventory.emissions.draws import Stream
+from inventory.emissions.draws import Stream, by_stream
 from inventory.emissions.totals import Year
+from inventory.layers import Layer
 from inventory.pipeline.allocation import Allocation
 from inventory.pipeline.execution import Runner
 from inventory.pipeline.inputs import Inputs
@@ -36,18 +37,15 @@ class Part:
     stream: Stream | None = None
 
 
-def fuel_parts(inputs: Inputs, year: Year, by_stream: bool) -> list[Part]:
+def fuel_parts(inputs: Inputs, year: Year, per_stream: bool) -> list[Part]:
     """A part for each fuel, or for each stream of draws. A region with no figure adds nothing."""
     parts = []
     for fuel in inputs.fuels:
         rows = np.flatnonzero(year.rows["fuel"] == fuel)
         amounts = np.nan_to_num(year.rows["emission_g"].to_numpy()[rows]) * UG_PER_G / inputs.grid.cell_km2
         streams, proxy = [year.streams[row] for row in rows], inputs.fuel_proxy[fuel, year.year]
-        distinct = (
-            list(dict.fromkeys(stream for stream, amount in zip(streams, amounts, strict=True) if amount))
-            or streams[:1]
-        )
-        if by_stream:
+        if per_stream:
+            distinct = list(by_stream(streams, amounts)) or streams[:1]
             parts += [
                 Part(fuel, proxy, amounts * [stream == other for other in streams], stream) for stream in distinct
             ]
@@ -57,7 +55,13 @@ def fuel_parts(inputs: Inputs, year: Year, by_stream: bool) -> list[Part]:
 
 
 def stream_count(year: Year) -> int:
-    return len({stream for stream, amount in zip(year.streams, year.rows["emission_g"], strict=True) if amount > 0})
+    return len(by_stream(year.streams, year.rows["emission_g"]))
+
+
+def needed_quantities(layers: list[Layer]) -> list[Quantity]:
+    """Those of the layers, and those that the tables always need."""
+    of_layers = (quantity for layer in layers for quantity in layer.quantities().values())
+    return list(dict.fromkeys([CONCENTRATION, DRY, WET, *of_layers]))
 
 
 def air_model(inputs: Inputs) -> AirModel:
@@ -97,7 +101,7 @@ class Plumes:
     def __init__(self, inputs: Inputs, allocation: Allocation, quantities: list[Quantity], runner: Runner) -> None:
         air = inputs.project.air
         self._inputs, self._allocation, self._runner = inputs, allocation, runner.local()
-        self._quantities = list(dict.fromkeys([CONCENTRATION, DRY, WET, *quantities]))
+        self._quantities = quantities
         self._plume = Plume(air.terrain, air.release_height, air.initial_spread, air.reach)
         self._factor = coarse_factor(inputs.grid, inputs.domain)
         self._coarse = inputs.domain.coarsened(self._factor)
@@ -167,7 +171,7 @@ class AmbientSource:
             air_model(inputs),
             inputs.profiles[None],
             project.chemistry.tef,
-            list(dict.fromkeys([CONCENTRATION, DRY, WET, *quantities])),
+            quantities,
         )
 
     def values(self, block: Window) -> list[Quantities]:

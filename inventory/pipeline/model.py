@@ -11,6 +11,7 @@ from inventory.pipeline.air_sources import (
     Plumes,
     PlumeSource,
     fuel_parts,
+    needed_quantities,
     stream_count,
 )
 from inventory.pipeline.allocation import allocate
@@ -55,7 +56,7 @@ class Model:
         self.inputs, self.years = inputs, years_of(inputs)
         self.layers, self._air_bounded = layers_of(inputs, self.years), air_is_bounded(inputs, self.years)
         self.allocation, self.population_ledger = allocate(inputs, scratch, runner)
-        self._quantities = [quantity for layer in self.layers for quantity in layer.quantities().values()]
+        self._quantities = needed_quantities(self.layers)
         dispersed = inputs.project.needs_air and inputs.project.air.route == "inventory"
         self.plumes = Plumes(inputs, self.allocation, self._quantities, runner) if dispersed else None
 

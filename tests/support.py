@@ -23,6 +23,7 @@ X, Y = 4_320_000, 3_210_000  # the south-west corner of the regions, near 10 E, 
 FUEL = "region,year,fuel,amount,unit\nWest,2021,coal,1000,kt\nEast,2021,coal,3000,kt\n"
 WEST_G, EAST_G = 0.53, 1.59  # 10^9 and 3 x 10^9 kg at 0.53 ng/kg
 ALL_LAYERS = {"layers": ["emission", "concentration", "deposition", "ecr"]}
+UNROUNDED = ALL_LAYERS | {"precision": "full"}
 
 
 def box(west, south, east, north):

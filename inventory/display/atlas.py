@@ -16,7 +16,7 @@ from inventory.display.styles import choose_styles
 from inventory.emissions.totals import ALL
 from inventory.layers import POPULATION, ROUTES
 from inventory.results.legend import Style
-from inventory.results.manifest import Manifest, RunManifest
+from inventory.results.manifest import Manifest, Multiple, RunManifest
 from inventory.results.stored_maps import Picture, preview_factor
 from inventory.spatial.grid import Bounds, Grid
 from inventory.spatial.projection import LONLAT, project_shapes
@@ -50,6 +50,7 @@ class Atlas:
     islands: list[float] | None
     pictures: list[Picture]
     styles: dict[str, Style]
+    multiples: dict[str, Multiple]
     route: str | None
     stated_caveat: str
     compared: tuple[int, int] | None
@@ -77,6 +78,7 @@ class Atlas:
             islands=manifest.inset,
             pictures=pictures,
             styles=stored or choose_styles(pictures),
+            multiples=manifest.multiples,
             route=manifest.route,
             stated_caveat=manifest.caveat,
             compared=manifest.compared,

@@ -12,7 +12,8 @@ from inventory.display.graticule import Line
 from inventory.display.styles import NO_DATA
 from inventory.results.layout import REPORT_FILES, tile_file
 from inventory.results.legend import Style
-from inventory.results.report_tiles import RATIO_SHIFT, VALUE_SHIFT, packed, script
+from inventory.results.precision import ALL_BITS
+from inventory.results.report_tiles import RATIO_BITS, VALUE_BITS, packed, script
 from inventory.results.stage import Stage
 from inventory.results.stored_maps import Picture, preview_factor
 from inventory.spatial.grid import Bounds, Grid
@@ -37,7 +38,7 @@ def report_map(stage: Stage, atlas: Atlas) -> dict[str, Any]:
         "fineBorders": {"file": _BORDERS, "stamp": stamp, "step": fine_step_m / grid.resolution},
         "graticule": [_line(line, grid) for line in atlas.graticule],
         "noData": NO_DATA,
-        "shifts": [VALUE_SHIFT, RATIO_SHIFT, RATIO_SHIFT],
+        "shifts": [ALL_BITS - bits for bits in (VALUE_BITS, RATIO_BITS, RATIO_BITS)],
         "layers": _layers(atlas),
     }
 
@@ -79,13 +80,15 @@ def _layers(atlas: Atlas) -> dict[str, Any]:
 
 
 def _picture(atlas: Atlas, picture: Picture, style: Style) -> dict[str, Any]:
+    tiled, scale = _tiled(atlas, picture)
     tiles = [
         {
-            "file": tile_file(picture.layer, picture.label, block.top, block.left),
+            "file": tile_file(tiled.layer, tiled.label, block.top, block.left),
+            "scale": scale,
             "stamp": stamp,
             "box": [block.left, block.top, block.right, block.bottom],
         }
-        for block, stamp in picture.stamps.items()
+        for block, stamp in tiled.stamps.items()
     ]
     return {
         "label": picture.label,
@@ -94,6 +97,15 @@ def _picture(atlas: Atlas, picture: Picture, style: Style) -> dict[str, Any]:
         "image": _png(picture, style),
         "tiles": tiles,
     }
+
+
+def _tiled(atlas: Atlas, picture: Picture) -> tuple[Picture, float]:
+    """The picture whose tiles hold this one's values, and the factor between them."""
+    multiple = atlas.multiples.get(picture.layer.name)
+    if multiple is None:
+        return picture, 1.0
+    (base,) = (other for other in atlas.shown if (other.layer.name, other.label) == (multiple.of, picture.label))
+    return base, multiple.factor
 
 
 def _png(picture: Picture, style: Style) -> str:

@@ -36,5 +36,5 @@ def hour_shares(year: int, month: int, rhythm: Rhythm, zone: tzinfo) -> np.ndarr
     start = pd.Timestamp(year=year, month=month, day=1, tz="UTC")
     quarters = pd.date_range(start, periods=start.days_in_month * 24 * _QUARTERS, freq="15min")
     local = quarters.tz_convert(zone)
-    weights = np.take(rhythm.hours, local.hour) * np.take(rhythm.weekdays, local.weekday)
+    weights = np.take(rhythm.hours, local.hour) * np.take(rhythm.weekdays, local.day_of_week)
     return weights.reshape(-1, _QUARTERS).sum(axis=1) / weights.sum()

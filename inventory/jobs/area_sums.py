@@ -145,9 +145,10 @@ class Summing:
         for layer in self.run.layers.values():
             if layer.name == POPULATION:
                 continue
-            numbers = [number for number, band in enumerate(layer.bands) if band not in (LOWER, UPPER)]
-            for number, values in zip(numbers, self.run.read(layer.name, year, block, numbers), strict=True):
-                yield layer, layer.bands[number], values.ravel()
+            yield layer, TOTAL, self.run.read_unrounded(layer.name, year, block).ravel()
+            for number, band in enumerate(layer.bands):
+                if band not in (TOTAL, LOWER, UPPER):
+                    yield layer, band, self.run.read(layer.name, year, block, [number]).ravel()
 
 
 def _band_sums(

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -10,9 +9,10 @@ from inventory.emissions.trends import percent_change
 from inventory.layers import POPULATION
 from inventory.model.execution import Runner
 from inventory.results.map_files import geotiff_job
+from inventory.results.precision import STORED
 from inventory.results.run_folder import RunFolder
 from inventory.results.stage import Stage
-from inventory.results.stored_maps import STORED, Picture, StoredBlock, StoredMap, store_block
+from inventory.results.stored_maps import Picture, StoredBlock, StoredMap, Storing
 from inventory.spatial.grid import Window
 
 
@@ -25,7 +25,7 @@ class Side:
 
     def read(self, layer: str, block: Window) -> np.ndarray:
         """The layer's total."""
-        return self.run.read(layer, self.year, block, [0])[0].astype(float)
+        return self.run.read_unrounded(layer, self.year, block)
 
 
 def write_change_maps(
@@ -34,30 +34,37 @@ def write_change_maps(
     """The absolute and percent change of each layer that both have. With `tags` None they are only pictured."""
     run = after.run
     label = f"{before.year}_{after.year}"
+    is_rounded = before.run.manifest.is_rounded and run.manifest.is_rounded
     pictures = []
     for name, layer in run.layers.items():
         if name == POPULATION or name not in before.run.layers:
             continue
-        by_block = runner.map(f"Change of {name}", partial(_store, before, after, name, stage.scratch), run.blocks)
+        storings = [
+            Storing(
+                layer=change,
+                grid=run.grid,
+                scratch=stage.scratch,
+                is_rounded=is_rounded and bool(layer.quantities),
+                for_geotiff=tags is not None,
+                for_report=for_report,
+            )
+            for change in layer.changes()
+        ]
+        by_block = runner.map(f"Change of {name}", partial(_store, before, after, name, storings), run.blocks)
         maps = []
         for change, blocks in zip(layer.changes(), zip(*by_block, strict=True), strict=True):
             maps.append(StoredMap(change, label, run.grid, dict(zip(run.blocks, blocks, strict=True))))
         if tags is not None:
-            runner.run_all(
-                f"Writing change of {name}", [geotiff_job(stage, stored, tags, threads=1) for stored in maps]
-            )
+            runner.run_all(f"Writing change of {name}", [geotiff_job(stage, stored, tags) for stored in maps])
         for stored in maps:
             pictures.append(stored.picture())
-            if for_report:
-                stored.keep_tiles(stage)
+            stored.keep_tiles(stage)
             stored.discard()
     return pictures
 
 
-def _store(before: Side, after: Side, layer: str, scratch: Path, block: Window) -> list[StoredBlock]:
+def _store(before: Side, after: Side, layer: str, storings: list[Storing], block: Window) -> list[StoredBlock]:
     old = before.read(layer, block)
     new = after.read(layer, block)
-    changes = zip(after.run.layers[layer].changes(), (new - old, percent_change(old, new)), strict=True)
-    return [
-        store_block(scratch, change, values[None].astype(STORED), block, after.run.grid) for change, values in changes
-    ]
+    changes = zip(storings, (new - old, percent_change(old, new)), strict=True)
+    return [storing.store(values[None].astype(STORED), block) for storing, values in changes]

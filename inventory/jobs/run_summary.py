@@ -1,11 +1,15 @@
 """What a run says of itself without its maps: the manifest, and the tables of emission."""
 
+import numpy as np
+
 from inventory.inputs.reading import Inputs
+from inventory.model.air_layers import ecr_per_million
 from inventory.model.map_tables import Tables
 from inventory.model.planning import Model
 from inventory.model.summaries import compared_years, region_sizes, summary_tables
 from inventory.notes import Notes
-from inventory.results.manifest import NotesRecord, RunManifest
+from inventory.project.schema import Project
+from inventory.results.manifest import Multiple, NotesRecord, RunManifest
 from inventory.results.provenance import input_hashes, versions
 
 _PLANT_COLUMNS = ["year", "sector", "name", "region", "emission_g", "height_m", "modelled_height_m", "x", "y"]
@@ -30,6 +34,8 @@ def describe_run(inputs: Inputs, model: Model, formats: list[str], notes: NotesR
         people_proxy=inputs.proxies.choice.of_people,
         blocks=model.allocation.tiling.grid_blocks,
         layers=model.layers,
+        is_rounded=bool(formats) and project.output.precision == "rounded",
+        multiples=_multiples(project),
         monthly_shares={burning.year: burning.month_shares.tolist() for burning in model.burning},
         sector_months={sector: shares.tolist() for sector, shares in model.burning[0].sector_months.items()},
         profiles={fuel: profile.tolist() for fuel, profile in inputs.atmosphere.profiles.items() if fuel},
@@ -41,6 +47,12 @@ def describe_run(inputs: Inputs, model: Model, formats: list[str], notes: NotesR
         trust=inputs.trust,
         downloads=inputs.origin.downloads,
     )
+
+
+def _multiples(project: Project) -> dict[str, Multiple]:
+    if not {"concentration", "ecr"} <= set(project.layer_names):
+        return {}
+    return {"ecr": Multiple(of="concentration", factor=float(ecr_per_million(np.ones(()), project.risk)))}
 
 
 def summarise_run(inputs: Inputs, model: Model, notes: Notes) -> Tables:

@@ -13,7 +13,7 @@ from inventory.display.report import write_report
 from inventory.display.styles import risk_style
 from inventory.inputs.reading import Inputs
 from inventory.jobs.run_summary import describe_run, summarise_run
-from inventory.jobs.year_maps import write_year
+from inventory.jobs.year_maps import YearWriter
 from inventory.model.execution import Runner, Scratch
 from inventory.model.map_tables import Tables, joined, map_tables
 from inventory.model.planning import Model, build_model, plan_years
@@ -60,9 +60,10 @@ def _write_years(
     inputs: Inputs, model: Model, written: RunFolder, stage: Stage, runner: Runner, notes: Notes
 ) -> tuple[list[Picture], Tables]:
     project, regions = inputs.origin.project, inputs.ground.regions
+    writer = YearWriter(written, stage, runner)
     pictures, by_year = [], []
     for year, plan in plan_years(model, project, inputs.atmosphere, inputs.proxies.choice.of_people, runner):
-        done = write_year(plan, written, stage, runner)
+        done = writer.write(plan)
         pictures += done.pictures
         by_year.append(
             map_tables(year, plan, done.sums, stored=done.stored, regions=regions, project=project, notes=notes)

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from inventory.results.cf import CONVENTIONS, MapVariable, Variable
-from inventory.results.deflating import LEVEL, compress
-from inventory.results.stored_maps import STORED
+from inventory.results.deflating import LEVEL, byte_planes, compress, padded
+from inventory.results.precision import STORED
 
+FILTERS = {"shuffle": True, "compression": "gzip", "compression_opts": LEVEL}  # as `filtered` applies them
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.{size:10}"  # the format's own words
 
 
@@ -79,11 +80,9 @@ def add_map(file: Any, name: str, described: MapVariable, chunk: tuple[int, int]
         shape=[len(file[dimension]) for dimension in dimensions],
         dtype=STORED,
         chunks=described.chunks(chunk),
-        shuffle=True,
-        compression="gzip",
-        compression_opts=LEVEL,
         fillvalue=np.nan if has_nodata else None,
         track_order=True,
+        **FILTERS,
     )
     if has_nodata:
         _set_attributes(variable, {"_FillValue": STORED.type(np.nan)})
@@ -92,13 +91,14 @@ def add_map(file: Any, name: str, described: MapVariable, chunk: tuple[int, int]
     return variable
 
 
+def filtered(chunk: np.ndarray) -> bytes:
+    return compress(byte_planes(chunk).ravel().data)
+
+
 def write_chunk(variable: Any, corner: tuple[int, ...], values: np.ndarray) -> None:
     """`values` may be smaller than the chunk, at the map's edge."""
-    whole = np.full(variable.chunks[-2:], np.nan, STORED)
-    whole[: values.shape[0], : values.shape[1]] = values
-    # HDF5's shuffle filter: every value's first byte, then every second byte, and so on.
-    shuffled = whole.view(np.uint8).reshape(-1, STORED.itemsize).T.tobytes()
-    variable.id.write_direct_chunk(corner, compress(shuffled))
+    whole = padded(values.astype(STORED), variable.chunks[-2:], fill=np.nan)
+    variable.id.write_direct_chunk(corner, filtered(whole))
 
 
 def _attach(variable: Any, dimensions: tuple[str, ...]) -> None:

@@ -14,6 +14,7 @@ REGIONS = "regions.gpkg"
 HOT_SPOTS = "hot_spots.gpkg"
 PLANTS = "plants.gpkg"
 SHARED_CELLS = "support/borders.npz"
+REMAINDERS = "support/remainders.h5"
 QGIS_PROJECT = "inventory.qgs"
 REPORT = "report.html"
 REPORT_FILES = "report_files"  # the cells and borders that its map shows when zoomed in

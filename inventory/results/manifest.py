@@ -12,7 +12,10 @@ from inventory.inputs.downloaded import Download
 from inventory.layers import BOUNDS_NOTE, ROUTES, Layer
 from inventory.notes import Notes
 from inventory.results.legend import Style
+from inventory.results.precision import AIR_BITS
 from inventory.spatial.grid import Grid, Window
+
+_ROUNDING = f"Air layers keep {AIR_BITS} bits. Take small differences between runs with `pcddf compare`."
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,14 @@ class NotesRecord:
 def notes_record(notes: Notes) -> dict[str, list[str]]:
     """For a manifest that is a plain dictionary. It holds the lists themselves, so later notes show too."""
     return {"facts": notes.facts, "assumptions": notes.assumptions, "warnings": notes.warnings}
+
+
+@dataclass(frozen=True)
+class Multiple:
+    """A layer that is another one times a constant, and so needs no tiles and no remainders of its own."""
+
+    of: str
+    factor: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +61,8 @@ class Manifest:
     trust: list[str] = field(default_factory=list)  # how far a cell can be trusted, in words
     downloads: list[Download] = field(default_factory=list)
     language: str = "en"  # of the report, the figures and the QGIS project
+    is_rounded: bool = False  # its air layers
+    multiples: dict[str, Multiple] = field(default_factory=dict)
 
     def as_record(self) -> dict[str, Any]:
         return TypeAdapter(type(self)).dump_python(self, mode="json")
@@ -65,6 +78,7 @@ class Manifest:
             "source": self.versions["pcddf"],
             "concentration_route": route,
             "comment": f"{ROUTES[route]} {BOUNDS_NOTE}" if route else BOUNDS_NOTE,
+            "rounding": _ROUNDING if self.is_rounded and route else None,
             "years_with_filled_fuel_figures": " ".join(map(str, self.filled_years)),
         }
         return {key: value for key, value in tags.items() if value}

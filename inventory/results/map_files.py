@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
+from inventory.layers import POPULATION, Layer
 from inventory.results import layout
+from inventory.results.chunks import chunk_shape
 from inventory.results.geotiff import write_geotiff
 from inventory.results.manifest import RunManifest
 from inventory.results.netcdf import add_to_netcdf, create_netcdf
+from inventory.results.remainders import add_remainders
 from inventory.results.stage import Stage
-from inventory.results.stored_maps import StoredMap
+from inventory.results.stored_maps import StoredMap, Storing
 from inventory.results.zarr_store import create_zarr
 
 Job = Callable[[], None]
@@ -28,17 +32,36 @@ def create_map_files(stage: Stage, manifest: RunManifest) -> None:
             )
 
 
-def writing_jobs(stage: Stage, manifest: RunManifest, year: int, maps: list[StoredMap], threads: int) -> list[Job]:
+def storing_of(layer: Layer, manifest: RunManifest, scratch: Path) -> Storing:
+    is_rounded = manifest.is_rounded and bool(layer.quantities)
+    is_multiple = layer.name in manifest.multiples
+    return Storing(
+        layer=layer,
+        grid=manifest.grid,
+        scratch=scratch,
+        is_rounded=is_rounded,
+        chunk=chunk_shape(manifest.grid, manifest.block_size),
+        for_geotiff="geotiff" in manifest.formats,
+        for_netcdf="netcdf" in manifest.formats,
+        for_report=layer.name != POPULATION and not is_multiple,
+        keeps_remainders=is_rounded and not is_multiple,
+    )
+
+
+def writing_jobs(stage: Stage, manifest: RunManifest, year: int, maps: list[StoredMap]) -> list[Job]:
     """For one year, the longest first. Zarr is not among them, since the workers write it block by block."""
+    step = manifest.years.index(year)
     jobs: list[Job] = []
     if "netcdf" in manifest.formats:
-        jobs.append(partial(add_to_netcdf, stage.path(layout.NETCDF), manifest.years.index(year), maps))
+        jobs.append(partial(add_to_netcdf, stage.path(layout.NETCDF), step, maps))
     if "geotiff" in manifest.formats:
-        for stored in maps:
-            tags = manifest.file_tags(of_air=bool(stored.layer.quantities))
-            jobs.append(geotiff_job(stage, stored, tags, threads))
+        jobs += [
+            geotiff_job(stage, stored, manifest.file_tags(of_air=bool(stored.layer.quantities))) for stored in maps
+        ]
+    if rounded := [stored for stored in maps if storing_of(stored.layer, manifest, stage.scratch).keeps_remainders]:
+        jobs.append(partial(add_remainders, stage.path(layout.REMAINDERS), manifest, step, rounded))
     return jobs
 
 
-def geotiff_job(stage: Stage, stored: StoredMap, tags: dict[str, str], threads: int) -> Job:
-    return partial(write_geotiff, stored, stage.path(layout.raster_file(stored.layer, stored.label)), tags, threads)
+def geotiff_job(stage: Stage, stored: StoredMap, tags: dict[str, str]) -> Job:
+    return partial(write_geotiff, stored, stage.path(layout.raster_file(stored.layer, stored.label)), tags)

@@ -14,9 +14,10 @@ import numpy as np
 
 from inventory.layers import LOWER, UPPER, Layer
 from inventory.model.execution import unused_file
-from inventory.results.deflating import compress
+from inventory.results.deflating import byte_planes, compress
+from inventory.results.precision import shortened
 
-VALUE_SHIFT, RATIO_SHIFT = 10, 13  # bits dropped from a float's 32
+VALUE_BITS, RATIO_BITS = 13, 10
 
 
 class Tile(NamedTuple):
@@ -29,8 +30,8 @@ def packed(numbers: np.ndarray) -> str:
     steps: np.ndarray = np.diff(numbers.ravel().astype(np.int32, copy=False), prepend=np.int32(0))
     folded = ((steps << 1) ^ (steps >> 31)).view(np.uint32)
     width = max(1, (int(folded.max(initial=0)).bit_length() + 7) // 8)
-    planes = [(folded >> 8 * byte).astype(np.uint8).data for byte in range(width)]
-    return base64.b64encode(compress(b"".join([bytes([width]), *planes]))).decode()
+    planes = byte_planes(folded)[:width]
+    return base64.b64encode(compress(bytes([width]) + planes.tobytes())).decode()
 
 
 def script(content: list[str]) -> tuple[str, int]:
@@ -40,18 +41,14 @@ def script(content: list[str]) -> tuple[str, int]:
     return f"pcddfTile({stamp},{text})", stamp
 
 
-def _shortened(values: np.ndarray, shift: int) -> np.ndarray:
-    return ((values.view(np.uint32) + (1 << shift - 1)) >> shift).view(np.int32)
-
-
 def store_tile(folder: Path, layer: Layer, bands: np.ndarray) -> Tile:
     """`bands` are in single precision."""
-    content = [packed(_shortened(bands[0], VALUE_SHIFT))]
+    content = [packed(shortened(bands[0], VALUE_BITS).view(np.int32))]
     if LOWER in layer.bands:
         for name in LOWER, UPPER:
             with np.errstate(invalid="ignore", divide="ignore"):
                 ratios = bands[layer.bands.index(name)] / bands[0]
-            content.append(packed(_shortened(ratios, RATIO_SHIFT)))
+            content.append(packed(shortened(ratios, RATIO_BITS).view(np.int32)))
     text, stamp = script(content)
     path = unused_file(folder)
     path.write_text(text, encoding="ascii")

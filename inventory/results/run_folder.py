@@ -21,6 +21,8 @@ from inventory.results.geopackage import read_boundaries
 from inventory.results.geotiff import read_geotiff
 from inventory.results.manifest import RunManifest
 from inventory.results.netcdf import read_netcdf
+from inventory.results.precision import restored
+from inventory.results.remainders import read_remainders
 from inventory.results.stage import recover
 from inventory.results.zarr_store import read_zarr
 from inventory.spatial.grid import Grid, Window
@@ -91,6 +93,17 @@ class RunFolder:
         if "netcdf" in self.manifest.formats:
             return read_netcdf(self._file(layout.NETCDF), variables, step, window)
         return read_zarr(self._file(layout.ZARR), variables, step, window)
+
+    def read_unrounded(self, name: str, year: int, window: Window) -> np.ndarray:
+        """A layer's first band as it was computed, in double precision."""
+        manifest = self.manifest
+        if multiple := manifest.multiples.get(name):
+            return multiple.factor * self.read_unrounded(multiple.of, year, window)
+        (values,) = self.read(name, year, window, [0])
+        if manifest.is_rounded and self.layers[name].quantities:
+            taken_off = read_remainders(self._file(layout.REMAINDERS), name, manifest.years.index(year), window)
+            values = restored(values, taken_off)
+        return values.astype(float)
 
     def _file(self, name: str) -> Path:
         """The file's path, if it still has the size that the run left: an edit would feed into later results."""

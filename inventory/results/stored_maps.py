@@ -1,24 +1,24 @@
-"""A map waiting in raw blocks on disk, with the statistics and the preview that its writers need."""
+"""A map waiting in compressed blocks on disk, with the statistics and the preview that its writers need."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from inventory.layers import POPULATION, Layer
-from inventory.model.execution import unused_file
+from inventory.layers import Layer
+from inventory.results.chunks import Chunk, store_chunks
 from inventory.results.layout import tile_file
+from inventory.results.precision import AIR_BITS, ALL_BITS, OVERVIEW_BITS, remainders, rounded
+from inventory.results.pyramid import BlockTiles, known_tiles
 from inventory.results.report_tiles import Tile, store_tile
+from inventory.results.spool import new_spool
 from inventory.results.stage import Stage
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.resample import coarse_sums
 
 _PREVIEW_PIXELS = 1400
-TILE = 512
-STORED = np.dtype("<f4")
 
 
 def preview_factor(grid: Grid) -> int:
@@ -40,40 +40,7 @@ def join_preview(pieces: dict[Window, np.ndarray], grid: Grid) -> np.ndarray:
     for block, piece in pieces.items():
         totals[:, *block.coarsened(factor).slices] += piece
     sums, counts = totals
-    return _means(sums, counts).astype(np.float32)
-
-
-def _means(sums: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    return sums / np.where(counts > 0, counts, np.nan)
-
-
-def overview_factors(grid: Grid, block: Window) -> list[int]:
-    """2, 4, 8, ... until the grid fits a tile; none if the block's edges would split their pixels."""
-    halvings = math.ceil(math.log2(max(grid.height, grid.width) / TILE))
-    factors = [2**level for level in range(1, halvings + 1)]
-    inner_edges = [edge for edge, outer in zip(block, grid.window, strict=True) if edge != outer]
-    if any(edge % factor for edge in inner_edges for factor in factors):
-        return []
-    return factors
-
-
-def _overviews(bands: np.ndarray, count: int) -> Iterator[np.ndarray]:
-    """Means of the known cells, which unlike a cubic filter never go negative beside a spike."""
-    known = ~np.isnan(bands)
-    sums = np.where(known, bands, 0)
-    counts = known.astype(STORED)
-    for _ in range(count):
-        sums, counts = _halved(sums), _halved(counts)
-        yield _means(sums, counts)
-
-
-def _halved(values: np.ndarray) -> np.ndarray:
-    """Each band's sums over 2 x 2 cells. An odd last row or column stands alone."""
-    rows = values[:, ::2].copy()
-    rows[:, : values.shape[1] // 2] += values[:, 1::2]
-    result = rows[:, :, ::2].copy()
-    result[:, :, : values.shape[2] // 2] += rows[:, :, 1::2]
-    return result
+    return (sums / np.where(counts > 0, counts, np.nan)).astype(np.float32)
 
 
 class BandSummary(NamedTuple):
@@ -87,7 +54,8 @@ class BandSummary(NamedTuple):
 
     @classmethod
     def of(cls, band: np.ndarray) -> "BandSummary":
-        known = band[~np.isnan(band)].astype(float)
+        unknown = np.isnan(band)
+        known = (band[~unknown] if unknown.any() else band).astype(float).ravel()
         return cls(
             cells=known.size,
             total=known.sum(),
@@ -98,10 +66,13 @@ class BandSummary(NamedTuple):
 
     @classmethod
     def joined(cls, parts: list["BandSummary"]) -> "BandSummary":
-        cells, total, squares, _, _ = np.array(parts).sum(axis=0)
-        minimum = min(part.minimum for part in parts)
-        maximum = max(part.maximum for part in parts)
-        return cls(cells=cells, total=total, squares=squares, minimum=minimum, maximum=maximum)
+        return cls(
+            cells=sum(part.cells for part in parts),
+            total=sum(part.total for part in parts),
+            squares=sum(part.squares for part in parts),
+            minimum=min((part.minimum for part in parts), default=np.inf),
+            maximum=max((part.maximum for part in parts), default=-np.inf),
+        )
 
     @property
     def mean(self) -> float:
@@ -114,24 +85,58 @@ class BandSummary(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredBlock:
-    path: Path
-    overviews: list[int]  # the factors of those that follow the bands in the file
+    path: Path  # which holds all its pieces
     summaries: list[BandSummary]
     preview: np.ndarray
+    geotiff: BlockTiles | None
+    netcdf: list[list[Chunk]]  # by band
+    remainders: list[Chunk]
     tile: Tile | None  # for the report, unless it would show nothing
 
 
-def store_block(folder: Path, layer: Layer, bands: np.ndarray, block: Window, grid: Grid) -> StoredBlock:
-    """`bands` is bands by rows by columns. Each call has a file of its own, so a task that runs twice does no harm."""
-    path = unused_file(folder, ".raw")
-    levels = overview_factors(grid, block)
-    with path.open("wb") as file:
-        for level in bands, *_overviews(bands, len(levels)):
-            file.write(level.data)
-    summaries = [BandSummary.of(band) for band in bands]
-    is_shown = summaries[0].cells > 0 and layer.kind != POPULATION
-    tile = store_tile(folder, layer, bands) if is_shown else None
-    return StoredBlock(path, levels, summaries, preview_piece(bands[0], block, grid), tile)
+@dataclass(frozen=True, kw_only=True)
+class Storing:
+    """How a worker stores a layer's blocks, and for which files."""
+
+    layer: Layer
+    grid: Grid
+    scratch: Path
+    is_rounded: bool = False
+    chunk: tuple[int, int] = (0, 0)  # the shape of those in the NetCDF file, and of the remainders
+    for_geotiff: bool = False
+    for_netcdf: bool = False
+    for_report: bool = False
+    keeps_remainders: bool = False
+
+    def as_stored(self, exact: np.ndarray) -> np.ndarray:
+        return rounded(exact, AIR_BITS) if self.is_rounded else exact
+
+    def store(self, exact: np.ndarray, block: Window) -> StoredBlock:
+        """`exact` is bands by rows by columns."""
+        bands = self.as_stored(exact)
+        known = [values for _, values in known_tiles(bands, block)]
+        summaries = [
+            BandSummary.joined([BandSummary.of(values[band]) for values in known]) for band in range(len(bands))
+        ]
+        geotiff, netcdf, taken_off = None, [], []
+        with new_spool(self.scratch) as spool:
+            if self.for_geotiff:
+                overview_bits = OVERVIEW_BITS if self.is_rounded else ALL_BITS
+                geotiff = BlockTiles.of(bands, block, self.grid, overview_bits, spool)
+            if self.for_netcdf:
+                netcdf = [store_chunks(values, block, self.chunk, spool) for values in bands]
+            if self.keeps_remainders:
+                taken_off = store_chunks(remainders(exact[0], bands[0]), block, self.chunk, spool)
+        is_shown = self.for_report and summaries[0].cells > 0
+        return StoredBlock(
+            path=spool.path,
+            summaries=summaries,
+            preview=preview_piece(exact[0], block, self.grid),
+            geotiff=geotiff,
+            netcdf=netcdf,
+            remainders=taken_off,
+            tile=store_tile(self.scratch, self.layer, exact) if is_shown else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -151,9 +156,9 @@ class StoredMap:
     grid: Grid
     blocks: dict[Window, StoredBlock]
 
-    def read(self, block: Window) -> np.ndarray:
-        values = np.fromfile(self.blocks[block].path, STORED, count=len(self.layer.bands) * block.size)
-        return values.reshape(-1, *block.shape)
+    @property
+    def scratch(self) -> Path:
+        return next(iter(self.blocks.values())).path.parent
 
     def summary(self, band: int) -> BandSummary:
         """`band` is counted from 0."""

@@ -122,7 +122,7 @@ def test_change_maps_and_hot_spots(shop):
 def test_a_scenario_and_what_it_avoids(shop):
     settings = {
         "scenarios": {"cut": [{"fuel": "coal", "regions": ["west"], "scale_activity": 0.2}]},
-        "output": ALL_LAYERS,
+        "output": ALL_LAYERS | {"precision": "full"},
         "uncertainty": None,
     }
     base, cut = shop.run("base", **settings), shop.run("cut", "cut", **settings)

@@ -9,8 +9,9 @@ import inventory
 from inventory.chemistry import CONGENERS
 from inventory.inputs import china
 from inventory.inputs.weather import fields as air
+from inventory.results.stored_maps import Storing
 from inventory.spatial.downscale import Shares
-from tests.support import ALL_LAYERS, CRS, FUEL, box, cells, grams, mentions, row
+from tests.support import ALL_LAYERS, CRS, FUEL, UNROUNDED, box, cells, grams, mentions, row
 
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
@@ -20,7 +21,7 @@ def test_the_result_in_memory_and_from_each_format(shop):
     assert computed.grids["ecr"].chunks and computed.grids.rio.crs == CRS and not shop.out.exists()
     np.testing.assert_allclose(cells(computed), shop.expected, rtol=1e-9)
     for name in "geotiff", "netcdf", "zarr":
-        shop.run(output=ALL_LAYERS | {"formats": [name]}, uncertainty={"draws": 2000})
+        shop.run(output=UNROUNDED | {"formats": [name]}, uncertainty={"draws": 2000})
         stored = inventory.open_run(shop.out)
         xr.testing.assert_allclose(stored.grids, computed.grids, rtol=1e-6)
         pd.testing.assert_frame_equal(stored.emissions, computed.emissions)
@@ -58,14 +59,7 @@ def test_a_leak_of_mass_stops_the_run(shop, monkeypatch):
 
 
 def test_a_wrong_file_stops_the_run(shop, monkeypatch):
-    from inventory.jobs import year_maps
-
-    store = year_maps.store_block
-    monkeypatch.setattr(
-        year_maps,
-        "store_block",
-        lambda folder, layer, bands, *place: store(folder, layer, bands[:, :, ::-1].copy(), *place),
-    )
+    monkeypatch.setattr(Storing, "as_stored", lambda _, bands: bands[:, :, ::-1].copy())
     with pytest.raises(inventory.RunError, match="file_error"):
         shop.run()
 
@@ -74,7 +68,7 @@ def test_risk_by_region_from_a_users_raster(shop):
     concentration = np.tile([1.0, 10, 100, 1000, np.nan], (10, 4))
     shop.raster("air.tif", concentration / 1000)
     settings = {"concentration": {"source": "air.tif", "unit": "pg TEQ/m3"}, "temperature": 10, "precipitation": 0}
-    result = shop.run(air=settings, output=ALL_LAYERS, uncertainty=None, deposition={"dry": "bulk"})
+    result = shop.run(air=settings, output=UNROUNDED, uncertainty=None, deposition={"dry": "bulk"})
     ecr = concentration * 20 * 0.75 / 65
     np.testing.assert_allclose(cells(result, "ecr"), ecr, rtol=1e-6)
     np.testing.assert_allclose(cells(result, "deposition"), concentration / 1000 * 0.0042 * 365 * 86400, rtol=1e-6)
@@ -106,7 +100,7 @@ def test_months_and_congeners_add_up(shop, route):
     }
     result = shop.run(
         air={"concentration": route, "pm25": 40, "temperature": [0] * 6 + [20] * 6},
-        output=output | {"formats": ["netcdf"]},
+        output=output | {"formats": ["netcdf"], "precision": "full"},
     )
     grids = result.grids.isel(year=0).astype(float).compute()
     for layer, weights in ("concentration", DAYS / 365), ("deposition", np.ones(12)):
@@ -136,7 +130,7 @@ def test_heating_degree_days_outside_china(shop):
 
 def test_sums_over_a_users_own_areas(shop):
     shop.regions({"West": box(0, 0, 10, 9.5), "East": box(10, 0, 20, 9.5)})
-    result = shop.run(output=ALL_LAYERS)
+    result = shop.run(output=UNROUNDED)
     shop.regions({"Basin": box(-5, -5, 12.5, 30), "Sea": box(14, 9.5, 20, 30)}, "areas.gpkg")
     table = (
         inventory.aggregate(result, shop.folder / "areas.gpkg", shop.folder / "areas", key="name")

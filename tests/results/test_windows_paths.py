@@ -97,7 +97,7 @@ def test_no_working_path_is_longer_than_the_results(shop):
         seen.update(str(Path(folder, name)) for folder, _, names in os.walk(shop.out) for name in names)
 
     inventory.run(shop.project(), shop.out, progress=look)
-    assert any(name.endswith(".raw") for name in seen)
+    assert any(".pcddf-work" in name for name in seen)
     assert max(map(len, seen)) <= max(len(str(path)) for path in shop.out.rglob("*"))
 
 

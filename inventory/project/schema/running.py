@@ -59,6 +59,7 @@ class Output(Section):
     layers: Annotated[list[LayerName], listed, Field(min_length=1)] | None = None
     formats: Annotated[list[Literal["geotiff", "netcdf", "zarr"]], listed, Field(min_length=1)] = ["geotiff", "netcdf"]
     figures: Annotated[list[Literal["png", "pdf"]], listed] = []
+    precision: Literal["rounded", "full"] = "rounded"
     months: Annotated[list[Month], listed, sorted_set] = []
     congeners: Annotated[list[Congener], listed, sorted_set] = []
 

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+import rasterio
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import inventory
+from inventory.results.precision import AIR_BITS, remainders, restored, rounded
+from tests.settings.declared import covers
+from tests.support import ALL_LAYERS, UNROUNDED, cells
+
+HALF_A_STEP = 2.0**-14  # of a mantissa of 13 bits
+AIR = ("concentration", "deposition", "ecr")
+
+
+@given(st.lists(st.floats(-(2.0**100), 2.0**100, width=32, allow_subnormal=False), min_size=1))
+def test_rounding_keeps_the_order_and_can_be_undone(numbers):
+    exact = np.array([*sorted(numbers), np.nan], "f4")
+    stored = rounded(exact, AIR_BITS)
+    np.testing.assert_allclose(stored, exact, rtol=HALF_A_STEP)
+    assert (np.diff(stored[:-1]) >= 0).all()
+    np.testing.assert_array_equal(restored(stored, remainders(exact, stored)), exact)
+
+
+@covers("output.precision")
+def test_only_the_air_is_rounded_and_alike_in_every_format(shop):
+    drawn = {"uncertainty": {"draws": 2000}}
+    full = shop.run("full", output=UNROUNDED, **drawn).grids.compute()
+    usual = shop.run(output=ALL_LAYERS | {"formats": ["geotiff", "netcdf", "zarr"]}, **drawn).grids.compute()
+    for name in full:
+        error = np.abs(usual[name] / full[name] - 1).max()
+        assert HALF_A_STEP / 2 < error <= HALF_A_STEP if name.startswith(AIR) else error == 0
+    for stored in xr.load_dataset(shop.out / "inventory.nc"), xr.open_zarr(shop.out / "inventory.zarr"):
+        np.testing.assert_array_equal(stored["ecr_upper"], usual["ecr_upper"])
+    for folder, is_labelled in (shop.out, True), (shop.folder / "full", False):
+        with rasterio.open(folder / "rasters" / "ecr_2021.tif") as dataset:
+            assert ("rounding" in dataset.tags()) == is_labelled
+
+
+def change(folder, layer, years):
+    with rasterio.open(folder / "rasters" / "change" / f"{layer}_change_{years}.tif") as dataset:
+        return dataset.read(1)
+
+
+@pytest.mark.parametrize("layers", [AIR, ["ecr"]])
+def test_a_change_as_small_as_the_rounding_is_still_mapped(shop, layers):
+    """The air is in proportion to the emission, so 0.01% less fuel is 0.01% less in every cell."""
+    shop.fuel([(name, year, "coal", kt) for name in ("West", "East") for year, kt in ((2020, 10_000), (2021, 9999))])
+    output = {"layers": list(layers), "formats": ["geotiff"]}
+    first = shop.run("first", output=output)
+    second = shop.run("second", output=output | {"formats": ["netcdf"]}, compute={"block_size": 16})
+    inventory.compare(first, second, shop.out, years=(2020, 2021))
+    for layer in layers:
+        for folder in first.path, shop.out:
+            expected = -1e-4 * cells(first, layer, 2020)
+            np.testing.assert_allclose(change(folder, layer, "2020_2021"), expected, rtol=2e-3)
+
+
+def test_rounding_alone_is_no_change(shop):
+    inventory.compare(shop.run("usual", output=ALL_LAYERS), shop.run("full", output=UNROUNDED), shop.out)
+    assert not any(change(shop.out, layer, "2021_2021").any() for layer in AIR)
+
+
+def test_each_year_has_its_own_people_in_every_format(shop):
+    years = [2019, 2020, 2021, 2022]
+    shop.fuel([("West", year, "coal", 1) for year in years] + [("East", year, "coal", 1) for year in years])
+    shop.raster("later.tif", 2 * shop.people)
+    proxies = {"population": {"source": {"2019": "people.tif", "2022": "later.tif"}, "kind": "count"}}
+    for name in "geotiff", "netcdf", "zarr":
+        people = shop.run(proxies=proxies, output={"layers": ["emission"], "formats": [name]}).grids["population"]
+        np.testing.assert_allclose(people, np.multiply.outer([1, 1, 2, 2], shop.people), rtol=1e-6)

@@ -5,6 +5,7 @@ from typer import Option
 import inventory
 from inventory.cli.console import progress_bar, show_run
 from inventory.cli.options import Out, ProjectFile
+from inventory.spatial.precompiling import precompiling
 
 
 def command(
@@ -16,6 +17,6 @@ def command(
     ] = None,
 ) -> None:
     """Compute a project's maps, tables and report."""
-    with progress_bar() as progress:
+    with precompiling(), progress_bar() as progress:
         result = inventory.run(project, out, scenario=scenario, scheduler=scheduler, progress=progress)
     show_run(result)

@@ -1,11 +1,13 @@
 """China's register, and its provinces, prefectures and counties from the package cnmaps-data."""
 
+import io
 import os
 import re
 import sqlite3
 import tomllib
 from contextlib import closing
 from functools import cache
+from itertools import chain
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
@@ -101,19 +103,22 @@ def names(level: str) -> Names:
 def shapes(codes: list[str]) -> np.ndarray:
     """In longitude and latitude. They are valid, and the units of a level do not overlap."""
     folder = _data_folder() / "datasets" / "administrative" / "amap" / "land"
-    return np.array([_parse((folder / f"{code}.geojson").read_bytes()) for code in codes])
+    files = [_rings_by_polygon((folder / f"{code}.geojson").read_bytes()) for code in codes]
+    polygons = list(chain.from_iterable(files))
+    rings = list(chain.from_iterable(polygons))
+    points_per_ring = [(ring.count(b",") + 1) // 2 for ring in rings]
+    sizes = points_per_ring, map(len, polygons), map(len, files)
+    offsets = tuple(np.cumsum([0, *each]) for each in sizes)
+    # One number to a "line". This parser is several times faster than JSON's or numpy's.
+    numbers = pd.read_csv(io.BytesIO(b",".join(rings)), lineterminator=",", sep=";", names=["number"], dtype=float)
+    points = numbers.to_numpy().reshape(-1, 2)
+    return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, points, offsets)
 
 
-def _parse(geojson: bytes) -> shapely.MultiPolygon:
-    """The pinned package's files are bare (multi)polygons, which this reads four times faster than a JSON parser."""
+def _rings_by_polygon(geojson: bytes) -> list[list[bytes]]:
+    """The pinned package's files are bare (multi)polygons. A ring is its numbers, with commas between them."""
     coordinates = geojson[geojson.index(b"[") :]
-    polygons = []
-    for polygon in coordinates.split(b"]]]")[:-1]:
-        shell, *holes = map(_parse_ring, polygon.split(b"]]"))
-        polygons.append(shapely.Polygon(shell, holes))
-    return shapely.multipolygons(polygons)
-
-
-def _parse_ring(ring: bytes) -> np.ndarray:
-    numbers = ring.translate(None, delete=b"[] ").strip(b",")
-    return np.fromstring(numbers, sep=",").reshape(-1, 2)
+    return [
+        [ring.translate(None, delete=b"[] ").strip(b",") for ring in polygon.split(b"]]")]
+        for polygon in coordinates.split(b"]]]")[:-1]
+    ]

@@ -147,10 +147,14 @@ def _halved(level: _Level) -> _Level:
 def _compressed(place: Place, bands: np.ndarray, overview_bits: int, spool: Spool) -> Tiles:
     bits = ALL_BITS if place.factor == 1 else overview_bits
     tiles = {}
+    last, content = np.empty(0), b""
     for band, values in enumerate(bands):
-        if not np.isnan(values).all():
-            whole = padded(rounded(values, bits), (TILE, TILE), fill=np.nan)
-            tiles[place, band] = spool.add(compress(_predicted(whole).data))
+        if np.isnan(values).all():
+            continue
+        whole = padded(rounded(values, bits), (TILE, TILE), fill=np.nan)
+        if not np.array_equal(whole.view(np.uint32), last.view(np.uint32)):  # a lone fuel equals the total
+            last, content = whole, compress(_predicted(whole).data)
+        tiles[place, band] = spool.add(content)
     return tiles
 
 

@@ -10,20 +10,27 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from inventory.spatial.precompiling import wait_for_precompiling
+
 # Shares below this are rounding left by edges that cancel.
 NOISE = 1e-10
 _Pixels = tuple[Any, Any, Any, Any]  # top, left, height and width
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "forceinline": True}
     try:
-        return njit(function, cache=True, **options)
+        return njit(function, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # no folder can be written, so each process compiles for itself
-        return njit(function, **options)
+        return njit(function, nogil=True, **_OPTIONS)
 
 
-@_compiled
+def _inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a kernel's helper. Python cannot call it, which saves compiling a wrapper."""
+    return njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+
+
+@_inlined
 def _add_edge(
     swept: np.ndarray, height: int | np.intp, width: int | np.intp, x0: float, y0: float, x1: float, y1: float
 ) -> None:
@@ -79,7 +86,7 @@ def covered_shares(edges: np.ndarray, top: int, left: int, height: int, width: i
     return np.abs(shares, out=shares)
 
 
-@_compiled
+@_inlined
 def _pixels_under(source: np.ndarray, x: np.ndarray, y: np.ndarray, i: int, j: int) -> _Pixels:
     """The pixels under a cell. The height is 0 if they hold nothing."""
     west, east, north, south = np.inf, -np.inf, np.inf, -np.inf
@@ -105,7 +112,7 @@ def _pixels_under(source: np.ndarray, x: np.ndarray, y: np.ndarray, i: int, j: i
     return 0, 0, 0, 0
 
 
-@_compiled
+@_inlined
 def _signed_area(x: np.ndarray, y: np.ndarray, i: int, j: int) -> float:
     """Of a cell, in pixels. Negative where the raster is the grid's mirror image."""
     first = (x[i + 1, j + 1] - x[i, j]) * (y[i + 1, j] - y[i, j + 1])
@@ -113,7 +120,7 @@ def _signed_area(x: np.ndarray, y: np.ndarray, i: int, j: int) -> float:
     return (first - second) / 2
 
 
-@_compiled
+@_inlined
 def _drain(source: np.ndarray, swept: np.ndarray, pixels: _Pixels, area: float) -> float:
     """The pixels times their shares in `swept`, which is left zeroed. `area` is the cell's signed one."""
     top, left, height, width = pixels
@@ -157,7 +164,7 @@ def sum_under_cells(source: np.ndarray, x: np.ndarray, y: np.ndarray, swept: np.
             out[i, j] = total if total > 0 else 0.0
 
 
-@_compiled
+@_inlined
 def _in_cell(corners: np.ndarray, i: int, j: int, across: float, down: float) -> float:
     """A position between a cell's four corners."""
     upper = corners[i, j] + (corners[i, j + 1] - corners[i, j]) * across
@@ -195,6 +202,7 @@ def sum_under_loops(
 
 def compile_kernels() -> None:
     """The first use after installing takes a few seconds, which a thread can spend while files are being read."""
+    wait_for_precompiling()
     no_edges = np.zeros((0, 4))
     square = np.zeros((2, 2))
     swept = np.zeros(6)

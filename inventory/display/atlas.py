@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -178,15 +177,15 @@ class Atlas:
         return *shapely.get_coordinates(rings, return_index=True), shape[is_seen][part]
 
     @cached_property
-    def _page_rings(self) -> Rings:
+    def outlines(self) -> Rings:
+        """In a page's detail."""
         return self.rings(self.outline_step_m)
 
-    @cached_property
-    def outlines(self) -> list[np.ndarray]:
-        return np.split(self._page_rings.points, self._page_rings.starts[1:])
-
-    def outlines_of(self, shapes: list[int]) -> list[np.ndarray]:
-        return list(compress(self.outlines, np.isin(self._page_rings.owners, shapes)))
+    def outlines_of(self, shapes: list[int]) -> Rings:
+        points, starts, owners = self.outlines
+        lengths = np.diff(starts, append=len(points))
+        kept = np.isin(owners, shapes)
+        return Rings(points[np.repeat(kept, lengths)], np.cumsum(lengths[kept]) - lengths[kept], owners[kept])
 
     @cached_property
     def graticule(self) -> list[Line]:

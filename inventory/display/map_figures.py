@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.image import PcolorImage
 from matplotlib.markers import TICKUP
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from inventory.display.atlas import INSET_HEIGHT, Atlas
+from inventory.display.atlas import INSET_HEIGHT, Atlas, Rings
 from inventory.display.graticule import Line
 from inventory.display.plotting import WIDTH_INCHES, figure
 from inventory.display.styles import NO_DATA
@@ -29,6 +29,13 @@ _TITLE_INCHES = 0.5
 _LEGEND_INCHES = 2.6
 _SCALE_BAR_INDENT = 0.04  # of the map's sides
 _SPECK_POINTS = 8  # an outline with fewer is drawn as a dot too
+_BORDER: dict[str, Any] = {
+    "fill": False,
+    "edgecolor": "#333333",
+    "linewidth": 0.3,
+    "capstyle": "round",
+    "joinstyle": "round",
+}
 _HATCH: dict[str, Any] = {"facecolor": "none", "edgecolor": "#333333", "linewidth": 0, "hatch": "////"}
 
 
@@ -46,7 +53,7 @@ def draw_map(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas, pi
         atlas=atlas,
         title=atlas.words("{}, {}", atlas.title(picture), atlas.when(picture)),
         footnote=f"{atlas.meaning(picture)} {atlas.caveat}",
-        paint=partial(_paint_cells, atlas, picture),
+        paint=_painter(atlas, picture),
         key=_key_of_classes(atlas, [picture]),
     )
 
@@ -68,7 +75,7 @@ def draw_years(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas) 
         for number, picture in enumerate(pictures, 1):
             axes = page.add_subplot(rows, columns, number, xticks=[], yticks=[])
             axes.set_title(atlas.when(picture), fontsize=8)
-            _draw_views(axes, atlas, partial(_paint_cells, atlas, picture))
+            _draw_views(axes, atlas, _painter(atlas, picture))
         key = _key_of_classes(atlas, pictures)
         page.legend(
             handles=key.handles, title=key.title, loc="outside right center", alignment="left", labelspacing=0.3
@@ -148,28 +155,41 @@ def _add_legend(axes: Axes, key: MapKey) -> None:
     )
 
 
-def _paint_cells(atlas: Atlas, picture: Picture, axes: Axes) -> None:
+def _painter(atlas: Atlas, picture: Picture) -> Callable[[Axes], None]:
     style = atlas.styles[picture.layer.name]
     palette = (to_rgba_array([*style.colours, "#ffffff00"]) * 255).astype(np.uint8)  # unknown values are clear
+    pixels = palette.take(style.classify(picture.values), axis=0)
     west, south, east, north = atlas.picture_bounds
-    axes.imshow(
-        palette[style.classify(picture.values)],
-        extent=(west, east, south, north),
-        interpolation="none",
-        zorder=1,
-    )
-    if rings := atlas.outlines_of(atlas.lacking(picture)):
-        axes.add_artist(PathPatch(Path.make_compound_path(*map(Path, rings)), zorder=1.5, **_HATCH))
+    height, width = picture.values.shape
+    lacking = atlas.outlines_of(atlas.lacking(picture))
+
+    def paint(axes: Axes) -> None:
+        # It picks each dot's nearest pixel, several times faster than imshow does.
+        image = PcolorImage(axes, extent=(west, east, south, north), zorder=1)
+        image.set_data(np.linspace(west, east, width + 1), np.linspace(south, north, height + 1), pixels[::-1])
+        image.set_clip_path(axes.patch)
+        axes.add_image(image)
+        if len(lacking.points):
+            axes.add_artist(PathPatch(_path(lacking), zorder=1.5, **_HATCH))
+
+    return paint
+
+
+def _path(rings: Rings) -> Path:
+    codes = np.full(len(rings.points), Path.LINETO)
+    codes[rings.starts] = Path.MOVETO
+    return Path(rings.points, codes)
 
 
 def _draw_view(axes: Axes, atlas: Atlas, paint: Callable[[Axes], None], frame: Bounds) -> None:
-    land = Path.make_compound_path(*(Path(ring) for ring in atlas.outlines))
-    axes.add_artist(PathPatch(land, facecolor=NO_DATA, linewidth=0, zorder=0))
+    rings = atlas.outlines
+    land = _path(rings)
+    axes.add_artist(PathPatch(land, facecolor=NO_DATA, linewidth=0, zorder=0, in_layout=False))
     paint(axes)
-    axes.add_collection(LineCollection(atlas.outlines, colors="#333333", linewidths=0.3, capstyle="round"))
+    axes.add_artist(PathPatch(land, zorder=2, in_layout=False, **_BORDER))
     # An island of less than a pixel would otherwise not be drawn at all.
-    specks = np.array([ring[0] for ring in atlas.outlines if len(ring) < _SPECK_POINTS]).reshape(-1, 2)
-    axes.plot(*specks.T, ".", color="#333333", markersize=0.7, markeredgewidth=0)
+    is_speck = np.diff(rings.starts, append=len(rings.points)) < _SPECK_POINTS
+    axes.plot(*rings.points[rings.starts[is_speck]].T, ".", color="#333333", markersize=0.7, markeredgewidth=0)
     left, bottom, right, top = frame
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     axes.spines[:].set(visible=True, linewidth=0.6)

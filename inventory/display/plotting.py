@@ -6,10 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from inventory.display.atlas import Atlas
 from inventory.display.language import ENGLISH, Words
@@ -26,6 +29,9 @@ _CHINESE_FONTS = (
 )
 _FIRST_CHINESE_CHARACTER = "\u2e80"
 _FOOTNOTE_LETTERS = 150  # to a line
+_DPI = 250
+_MARGIN_INCHES = 0.1
+_PNG_LEVEL = 3
 WIDTH_INCHES = 7.2  # two columns of a journal
 
 
@@ -81,9 +87,21 @@ def figure(stage: Stage, name: str, formats: Sequence[str], height: float, footn
     }
     with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        page = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
+        page = Figure(figsize=(WIDTH_INCHES, height), dpi=_DPI, layout="constrained")
         yield page
         if footnote.strip():
             page.text(0.01, -0.005, _wrapped(footnote.strip()), fontsize=6, color="#555555", va="top")
-        for suffix in formats:
-            page.savefig(stage.path(f"{name}.{suffix}"), format=suffix, dpi=250, bbox_inches="tight", facecolor="white")
+        _save(page, stage, name, formats)
+
+
+def _save(page: Figure, stage: Stage, name: str, formats: Sequence[str]) -> None:
+    """The page is laid out here once, where `savefig` would draw all of it twice for each format."""
+    FigureCanvasAgg(page)
+    ConstrainedLayoutEngine().execute(page)
+    page.set_layout_engine(None)
+    box = page.get_tightbbox().padded(_MARGIN_INCHES)
+    for suffix in formats:
+        options: dict[str, Any] = {"pil_kwargs": {"compress_level": _PNG_LEVEL}} if suffix == "png" else {}
+        page.savefig(
+            stage.path(f"{name}.{suffix}"), format=suffix, dpi=_DPI, bbox_inches=box, facecolor="white", **options
+        )

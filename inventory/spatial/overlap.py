@@ -27,7 +27,8 @@ def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def _inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """For a kernel's helper. Python cannot call it, which saves compiling a wrapper."""
-    return njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+    return njit(function, **_OPTIONS, **options)
 
 
 @_inlined

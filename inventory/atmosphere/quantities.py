@@ -100,7 +100,7 @@ class AirModel:
         return totals
 
 
-def in_chunks(air: dict[str, np.ndarray], size: int = 4096) -> Iterator[dict[str, np.ndarray]]:
+def in_chunks(air: dict[str, np.ndarray], size: int = 2048) -> Iterator[dict[str, np.ndarray]]:
     """A few places at a time, so that congeners and months are never held for all of them."""
     for start in range(0, air["temperature"].shape[1], size):
         yield {name: values[:, start : start + size] for name, values in air.items()}

@@ -71,8 +71,9 @@ def _degree_days(provinces: pd.Index) -> pd.Series:
     """Each province's heating degree days. Its prefectures' middles stand for where its people live."""
     cities = [code for code in china.units("prefecture")["region"] if china.province_of(code) in provinces]
     middles = shapely.get_coordinates(shapely.centroid(china.shapes(cities)))
-    monthly = [climate_at("temperature", np.array([lon]), np.array([lat])).ravel() for lon, lat in middles]
-    by_city = pd.Series(heating_degree_days(np.column_stack(monthly)).sum(axis=0), index=cities)
+    latitudes, row = np.unique(middles[:, 1], return_inverse=True)
+    monthly = climate_at("temperature", middles[:, 0], latitudes)[:, row, np.arange(len(cities))]
+    by_city = pd.Series(heating_degree_days(monthly).sum(axis=0), index=cities)
     return by_city.groupby(china.province_of).mean()
 
 

@@ -28,6 +28,7 @@ class BlockAir:
     parts: list[Quantities]
     mixture: Mixture | None  # of the parts' draws
     risk: Risk
+    mapped: np.ndarray
 
     @cached_property
     def total(self) -> Quantities:
@@ -42,7 +43,9 @@ class BlockAir:
     def bounds(self, by_part: list[np.ndarray]) -> Bands:
         if self.mixture is None:
             return {}
-        lower, upper = self.mixture.bounds(by_part)
+        lower, upper = np.full((2, len(self.mapped)), np.nan)
+        if self.mapped.any():
+            lower[self.mapped], upper[self.mapped] = self.mixture.bounds([part[self.mapped] for part in by_part])
         return {LOWER: lower, UPPER: upper}
 
     def bands(self, layer: Layer) -> Bands:

@@ -31,7 +31,7 @@ class AirMaps:
     def compute(self, cells: BlockCells, layers: list[Layer]) -> tuple[dict[str, Bands], AirSums]:
         by_part = self.source.values(cells.window)
         flat = [{quantity: values.ravel() for quantity, values in part.items()} for part in by_part]
-        air = BlockAir(flat, self.mixture, self.risk)
+        air = BlockAir(flat, self.mixture, self.risk, cells.mapped)
         return {layer.name: air.bands(layer) for layer in layers if layer.quantities}, _sums(air, cells)
 
 

@@ -39,7 +39,8 @@ class WeightStore:
 
     def coarse_sums(self, key: str, factor: int, block: Window) -> np.ndarray:
         """The weight of all regions together, in the cells of `block.coarsened(factor)`."""
-        in_cells = self.get(block, key).sum(axis=1)
+        matrix = self.get(block, key)
+        in_cells = matrix @ np.ones(matrix.shape[1])
         return coarse_sums(in_cells.reshape(block.shape), block, factor)
 
 

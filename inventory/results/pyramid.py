@@ -6,7 +6,6 @@ overviews, it leaves the sums and counts of its own cells, which are added up wh
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -35,18 +34,28 @@ class Place(NamedTuple):
 class _Part(NamedTuple):
     place: Place
     pixels: Window
-    totals: Piece
+    totals: Piece  # the sums, then the counts
 
 
 class _Level(NamedTuple):
-    """`totals` holds the sums of the known cells in each pixel, then their counts, as bands by rows by columns."""
+    """The sum and the number of the known cells in each pixel, as bands by rows by columns."""
 
     factor: int
     pixels: Window
-    totals: np.ndarray
+    sums: np.ndarray
+    counts: np.ndarray
+
+    def cut_to(self, pixels: Window) -> "_Level":
+        inner = pixels.within(self.pixels)
+        return _Level(self.factor, pixels, self.sums[:, *inner], self.counts[:, *inner])
+
+    def halved(self) -> "_Level":
+        sums, counts = _halved(self.sums, self.pixels), _halved(self.counts, self.pixels)
+        return _Level(2 * self.factor, self.pixels.coarsened(2), sums, counts)
 
 
 Tiles = dict[tuple[Place, int], Piece]  # by place and band; one with nothing known is left out
+KnownTiles = dict[Window, np.ndarray]  # bands by rows by columns
 
 
 def factors(grid: Grid) -> list[int]:
@@ -55,12 +64,10 @@ def factors(grid: Grid) -> list[int]:
     return [2**level for level in range(halvings + 1)]
 
 
-def known_tiles(bands: np.ndarray, block: Window) -> Iterator[tuple[Window, np.ndarray]]:
+def known_tiles(bands: np.ndarray, block: Window) -> KnownTiles:
     """The block's cells in each tile where it knows any."""
-    for cells in block.blocks(TILE):
-        values = bands[:, *cells.within(block)]
-        if not all(np.isnan(band).all() for band in values):
-            yield cells, values
+    tiles = {cells: bands[:, *cells.within(block)] for cells in block.blocks(TILE)}
+    return {cells: values for cells, values in tiles.items() if not all(np.isnan(band).all() for band in values)}
 
 
 @dataclass(frozen=True)
@@ -74,20 +81,23 @@ class BlockTiles:
     parts: list[_Part] = field(default_factory=list)
 
     @classmethod
-    def of(cls, bands: np.ndarray, block: Window, grid: Grid, overview_bits: int, spool: Spool) -> "BlockTiles":
+    def of(cls, known: KnownTiles, block: Window, grid: Grid, overview_bits: int, spool: Spool) -> "BlockTiles":
         tiles = cls(grid, block, overview_bits)
+        if not known:
+            return tiles
+        bands = len(next(iter(known.values())))
         halves = block.coarsened(2)
-        level = _Level(2, halves, np.zeros((2, len(bands), *halves.shape), STORED))
-        for cells, values in known_tiles(bands, block):
-            fine = _Level(1, cells, _totals(values))
+        level = _Level(2, halves, *np.zeros((2, bands, *halves.shape), STORED))
+        for cells, values in known.items():
+            fine = _Level(1, cells, *_totals(values))
             tiles._add(fine, spool, values)
-            halved = _halved(fine)
-            level.totals[..., *halved.pixels.within(halves)] = halved.totals
+            halved = fine.halved()
+            inner = halved.pixels.within(halves)
+            level.sums[:, *inner], level.counts[:, *inner] = halved.sums, halved.counts
         for _ in factors(grid)[1:]:
             for pixels in level.pixels.blocks(TILE):
-                totals = level.totals[..., *pixels.within(level.pixels)]
-                tiles._add(_Level(level.factor, pixels, totals), spool)
-            level = _halved(level)
+                tiles._add(level.cut_to(pixels), spool)
+            level = level.halved()
         return tiles
 
     def _add(self, level: _Level, spool: Spool, means: np.ndarray | None = None) -> None:
@@ -95,10 +105,11 @@ class BlockTiles:
         place = Place(level.factor, level.pixels.top // TILE, level.pixels.left // TILE)
         cells = place.pixels.refined(place.factor).overlap(self.grid.window)
         if cells and self.block.overlap(cells) == cells:
-            values = _means(level.totals) if means is None else means
+            values = _means(level.sums, level.counts) if means is None else means
             self.whole.update(_compressed(place, values, self.overview_bits, spool))
         else:
-            self.parts.append(_Part(place, level.pixels, spool.add(level.totals.tobytes())))
+            totals = np.array([level.sums, level.counts], STORED)
+            self.parts.append(_Part(place, level.pixels, spool.add(totals.tobytes())))
 
 
 def all_tiles(blocks: list[BlockTiles], bands: int, spool: Spool) -> Tiles:
@@ -114,34 +125,30 @@ def all_tiles(blocks: list[BlockTiles], bands: int, spool: Spool) -> Tiles:
         for part in parts:
             own = np.frombuffer(part.totals.read(), STORED).reshape(2, bands, *part.pixels.shape)
             totals[..., *part.pixels.within(place.pixels)] += own
-        tiles |= _compressed(place, _means(totals), blocks[0].overview_bits, spool)
+        tiles |= _compressed(place, _means(*totals), blocks[0].overview_bits, spool)
     return tiles
 
 
-def _totals(values: np.ndarray) -> np.ndarray:
-    unknown = np.isnan(values)
-    totals = np.empty((2, *values.shape), STORED)
-    totals[0] = values
-    totals[0][unknown] = 0
-    totals[1] = ~unknown
-    return totals
+def _totals(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    known = ~np.isnan(values)
+    sums = values if known.all() else np.where(known, values, 0)
+    return sums, known.view(np.uint8)
 
 
-def _means(totals: np.ndarray) -> np.ndarray:
+def _means(sums: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Of the known cells. Unlike a cubic filter, they never go negative beside a spike."""
-    sums, counts = totals
-    return np.divide(sums, counts, out=np.full(sums.shape, np.nan, STORED), where=counts > 0)
+    with np.errstate(invalid="ignore"):
+        return sums / counts
 
 
-def _halved(level: _Level) -> _Level:
-    """Sums over 2 x 2 pixels."""
-    halves = level.pixels.coarsened(2)
-    even, totals = halves.refined(2), level.totals
-    if even != level.pixels:
-        totals = np.zeros((*totals.shape[:2], *even.shape), STORED)
-        totals[..., *level.pixels.within(even)] = level.totals
-    rows = totals[..., ::2, :] + totals[..., 1::2, :]
-    return _Level(2 * level.factor, halves, rows[..., ::2] + rows[..., 1::2])
+def _halved(values: np.ndarray, pixels: Window) -> np.ndarray:
+    """Each band's sums over 2 x 2 pixels."""
+    even = pixels.coarsened(2).refined(2)
+    if even != pixels:
+        inner, values = values, np.zeros((len(values), *even.shape), values.dtype)
+        values[:, *pixels.within(even)] = inner
+    rows = values[:, ::2] + values[:, 1::2]
+    return rows[..., ::2] + rows[..., 1::2]
 
 
 def _compressed(place: Place, bands: np.ndarray, overview_bits: int, spool: Spool) -> Tiles:

@@ -114,15 +114,16 @@ class Storing:
     def store(self, exact: np.ndarray, block: Window) -> StoredBlock:
         """`exact` is bands by rows by columns."""
         bands = self.as_stored(exact)
-        known = [values for _, values in known_tiles(bands, block)]
+        known = known_tiles(bands, block)
         summaries = [
-            BandSummary.joined([BandSummary.of(values[band]) for values in known]) for band in range(len(bands))
+            BandSummary.joined([BandSummary.of(values[band]) for values in known.values()])
+            for band in range(len(bands))
         ]
         geotiff, netcdf, taken_off = None, [], []
         with new_spool(self.scratch) as spool:
             if self.for_geotiff:
                 overview_bits = OVERVIEW_BITS if self.is_rounded else ALL_BITS
-                geotiff = BlockTiles.of(bands, block, self.grid, overview_bits, spool)
+                geotiff = BlockTiles.of(known, block, self.grid, overview_bits, spool)
             if self.for_netcdf:
                 netcdf = [store_chunks(values, block, self.chunk, spool) for values in bands]
             if self.keeps_remainders:

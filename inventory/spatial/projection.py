@@ -1,6 +1,8 @@
 """Coordinate systems, and moving shapes between them."""
 
 import math
+import os
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +15,7 @@ LONLAT = "EPSG:4326"
 LATTICE_M = 8000  # straight lines between points this far apart stray by some 2 m
 METRES_PER_DEGREE = 111_320
 _LONGEST_EDGE_M = 5000
+_POINTS_PER_THREAD = 1_000_000
 _STRETCHED_M = 500_000  # no edge of `_LONGEST_EDGE_M` grows to this unless it is torn
 _WIDE_M = 10 * _STRETCHED_M  # a torn shape reaches across the map, so narrower ones are not examined
 
@@ -39,8 +42,16 @@ def project_shapes(shapes: np.ndarray, source: str, target: str) -> np.ndarray:
     """Long edges are divided first, so that a border along a parallel stays on it."""
     if same_crs(source, target):
         return shapes
-    divided = shapely.segmentize(shapes, _LONGEST_EDGE_M / metres_per_unit(source))
-    return shapely.transform(divided, transformer(source, target).transform, interleaved=False)
+
+    def projected(some: np.ndarray) -> np.ndarray:
+        divided = shapely.segmentize(some, _LONGEST_EDGE_M / metres_per_unit(source))
+        return shapely.transform(divided, transformer(source, target).transform, interleaved=False)
+
+    threads = min(shapely.get_num_coordinates(shapes).sum() // _POINTS_PER_THREAD, os.cpu_count() or 1)
+    if threads < 2:
+        return projected(shapes)
+    with ThreadPoolExecutor(threads) as pool:
+        return np.concatenate(list(pool.map(projected, np.array_split(shapes, threads))))
 
 
 def are_intact(shapes: np.ndarray, projected: np.ndarray, source: str, target: str) -> np.ndarray:

@@ -10,16 +10,12 @@ from inventory.spatial.grid import Window
 
 def bilinear(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """`values` at fractional indices `rows` x `columns`, held level beyond the edges."""
-    above, below, down_weight = _neighbours(rows, values.shape[0])
+    above, below, _ = _neighbours(rows, values.shape[0])
     left, right, across_weight = _neighbours(columns, values.shape[1])
     needed = values[above[0] : below[-1] + 1]
     across = needed[:, left] + (needed[:, right] - needed[:, left]) * across_weight
-    # Down the rows the same, but in place, since the result is large.
-    upper_row = above - above[0]
-    result = np.diff(across, axis=0, append=across[-1:])[upper_row]
-    result *= down_weight[:, None]
-    result += across[upper_row]
-    return result
+    # Down the rows as a product, which makes the large result in one pass.
+    return _sharing(rows - above[0], len(needed)).T.tocsr() @ across
 
 
 def _neighbours(positions: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -59,6 +55,8 @@ def _sharing(positions: np.ndarray, count: int) -> sparse.coo_array:
 
 def coarse_sums(values: np.ndarray, window: Window, factor: int) -> np.ndarray:
     """Sums of a window's values in the cells of `window.coarsened(factor)`."""
+    if factor == 1:
+        return values.astype(float)
     coarse = window.coarsened(factor)
     padded = np.zeros(coarse.refined(factor).shape, values.dtype)
     padded[window.within(coarse.refined(factor))] = values

@@ -72,12 +72,13 @@ class NearField:
         near_means = [self._near_means(emission, window) for emission in emissions]
         peaks = [emission.max() for emission in emissions]
         results: list[dict[Quantity, np.ndarray]] = [{} for _ in emissions]
+        product = np.empty(window.shape)
         for quantity, by_kernel in self.coefficients.items():
             coefficients = [self._refined(coefficient, window) for coefficient in by_kernel]
             for i, result in enumerate(results):
                 total = self._refined(far_fields[i][quantity], window)
                 for coefficient, mean in zip(coefficients, near_means[i], strict=True):
-                    total += coefficient * mean
+                    total += np.multiply(coefficient, mean, out=product)
                 noise = _FFT_NOISE * peaks[i] * np.abs(by_kernel[0]).max()
                 total[total < noise] = 0
                 result[quantity] = total

@@ -158,22 +158,24 @@ class _Lookup:
         row = np.log(np.maximum(removal / _LEAST_REMOVAL, 1)) / _REMOVAL_STEP
         row = np.minimum(row, _TABLE_ROWS - 1.001)  # so that there is always a row above
         row_below = row.astype(np.intp)
-        self._upper_share = row - row_below
+        self._row_shares = np.array([row_below + 1 - row, row - row_below])  # below and above
         self.rows = slice(int(row_below.min()), int(row_below.max()) + 2)  # all that are needed
 
         # For each table that is needed: the places that lie near it, and its share in each.
-        self.levels: dict[_Level, tuple[np.ndarray, np.ndarray]] = {}
+        self.levels: dict[_Level, tuple[np.ndarray | slice, np.ndarray]] = {}
         for (height, of_height), (wind, of_wind) in product(_nearness(relative_height), _nearness(relative_wind)):
             shares = of_height * of_wind
             near = np.flatnonzero(shares)
             if near.size:
-                self.levels[_Level(height, wind)] = near, shares[near, None]
+                chosen = slice(None) if near.size == shares.size else near  # a slice spares copies
+                self.levels[_Level(height, wind)] = chosen, shares[chosen, None]
 
-        # Each congener's lower row, as a position in a flat array of places by rows.
+        # Each congener's two rows, as positions in a flat array of places by rows.
         places = removal.shape[1]
         row_count = self.rows.stop - self.rows.start
         self._shape = places, row_count
-        self._slots = (row_below - self.rows.start + np.arange(places) * row_count).ravel()
+        below = row_below - self.rows.start + np.arange(places) * row_count
+        self._slots = np.append(below, below + 1)
 
     def sum(self, weights: np.ndarray, tables: dict[_Level, np.ndarray]) -> np.ndarray:
         """Places by the tables' columns: the sum over congeners of weight x interpolated row.
@@ -190,10 +192,7 @@ class _Lookup:
     def _weights_by_row(self, weights: np.ndarray) -> np.ndarray:
         """Places by rows, with each congener's weight shared between the rows below and above it."""
         size = math.prod(self._shape)
-        upper = weights * self._upper_share
-        by_row = np.bincount(self._slots, (weights - upper).ravel(), minlength=size)
-        by_row[1:] += np.bincount(self._slots, upper.ravel(), minlength=size)[:-1]
-        return by_row.reshape(self._shape)
+        return np.bincount(self._slots, (weights * self._row_shares).ravel(), minlength=size).reshape(self._shape)
 
 
 def _nearness(relative: np.ndarray) -> list[tuple[int, np.ndarray]]:

@@ -28,7 +28,7 @@ def check(project: str | PathLike[str]) -> Findings:
     if "zarr" in inputs.origin.project.output.formats:
         require_zarr()
     needs = estimate_needs(inputs, notes)
-    disk_bytes = needs.results + 2 * needs.scratch
+    disk_bytes = needs.results + needs.scratch
     fuel_use, grid = inputs.fuel_use, inputs.ground.grid
     notes.tell(
         f"Years: {', '.join(map(str, fuel_use.years))}. Fuels: {', '.join(fuel_use.fuels)}. "

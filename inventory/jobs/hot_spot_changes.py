@@ -1,11 +1,13 @@
 """Hot spots that are new, lasting or gone, between two years of one run or between two runs."""
 
+import warnings
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
+from rasterio.errors import NotGeoreferencedWarning
 
 from inventory.jobs.changes import Side
 from inventory.layers import EMISSION, POPULATION
@@ -31,7 +33,9 @@ def write_hot_spots(before: Side, after: Side, caveat: str, stage: Stage, runner
     if EMISSION not in before.run.layers or EMISSION not in after.run.layers:
         return {}
     run = after.run
-    by_block = runner.map("Hot spots", partial(_find, before, after), run.blocks)
+    # rasterio warns of its own scratch rasters, and its filter for that is not safe among threads.
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        by_block = runner.map("Hot spots", partial(_find, before, after), run.blocks)
     patches = join_patches([block.patches for block in by_block], run.blocks, run.grid)
     table = _table(patches, np.sum([block.emissions for block in by_block], axis=0), before, after)
 

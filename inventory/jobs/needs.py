@@ -10,11 +10,13 @@ from inventory.atmosphere.dispersion import near_radius
 from inventory.errors import RunError
 from inventory.inputs.ground import Ground
 from inventory.inputs.reading import Inputs
+from inventory.layers import Layer
 from inventory.model.execution import default_threads
 from inventory.model.layer_choice import choose_layers
 from inventory.model.planning import years_of
 from inventory.notes import Notes
 from inventory.project.schema import Project
+from inventory.project.schema.running import Output
 
 # Rough figures, from runs of China at 1 km and 300 m.
 _BASE_BYTES = 0.9e9
@@ -24,7 +26,8 @@ _WORKING_BANDS = 4
 _BYTES_PER_HALO_CELL = 40  # of a block with its halo: for the kernels, and for each fuel in each thread
 _STORED_BYTES = {"geotiff": 4.5, "netcdf": 3.0, "zarr": 3.0}  # for each cell with data, in each band
 _TILE_BYTES = 0.5  # likewise, for the report
-_RAW_BYTES = 4
+_ROUNDED_SHARE = 0.6  # of those bytes, in a rounded band
+_REMAINDER_BYTES = 1.4  # for each cell with data, in each rounded layer
 _WEIGHT_BYTES = 8
 
 
@@ -34,6 +37,7 @@ class Needs(NamedTuple):
     memory: float
     results: float
     scratch: float
+    weights: float  # the part of the scratch space that is not compressed, and so is certain
 
 
 def estimate_needs(inputs: Inputs, notes: Notes) -> Needs:
@@ -44,12 +48,21 @@ def estimate_needs(inputs: Inputs, notes: Notes) -> Needs:
     weighed_cells = shapely.area(ground.shapes).sum() / ground.grid.resolution**2
     mapped_cells = min(weighed_cells, ground.grid.window.size)
     weights = len(inputs.proxies.by_key) + len(inputs.proxies.choice.saturated) + 1  # and the coverage
-    stored_bytes = _TILE_BYTES + sum(_STORED_BYTES[name] for name in set(project.output.formats))
+    year_bytes = mapped_cells * sum(_bytes_per_cell(layer, project.output) for layer in layers)
+    weight_bytes = weighed_cells * _WEIGHT_BYTES * weights
     return Needs(
         memory=_memory(project, ground, bands, len(fuel_use.fuels)),
-        results=mapped_cells * bands * len(years) * stored_bytes,
-        scratch=mapped_cells * _RAW_BYTES * bands + weighed_cells * _WEIGHT_BYTES * weights,
+        results=year_bytes * len(years),
+        scratch=year_bytes + weight_bytes,
+        weights=weight_bytes,
     )
+
+
+def _bytes_per_cell(layer: Layer, output: Output) -> float:
+    in_files = len(layer.bands) * sum(_STORED_BYTES[name] for name in set(output.formats))
+    if layer.quantities and output.precision == "rounded":
+        in_files = _ROUNDED_SHARE * in_files + _REMAINDER_BYTES
+    return in_files + len(layer.bands) * _TILE_BYTES
 
 
 def _memory(project: Project, ground: Ground, bands: int, fuels: int) -> float:
@@ -67,9 +80,9 @@ def _memory(project: Project, ground: Ground, bands: int, fuels: int) -> float:
 
 
 def require_disk(needs: Needs, out: Path) -> None:
-    """Only the scratch space is certain, so only its lack stops a run before it starts."""
+    """Only the weights' size is certain, so only a lack of room for them stops a run before it starts."""
     free = shutil.disk_usage(out).free
-    if free < needs.scratch:
+    if free < needs.weights:
         raise RunError(
             f"The disk of {out} has {size_in_words(free)} free, "
             f"but this run needs about {size_in_words(needs.results + needs.scratch)}. "

@@ -12,14 +12,11 @@ from itertools import chain
 
 import numpy as np
 import shapely
-from affine import Affine
 from rasterio.features import shapes
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
 from inventory.spatial.grid import Grid, Window
-
-_UNITS_PER_CELL = 2
 
 
 @dataclass(frozen=True)
@@ -48,14 +45,13 @@ def _traced(labels: np.ndarray, window: Window) -> np.ndarray:
     points_per_ring: list[int] = []
     rings_per_polygon = []
     label_of_polygon = []
-    # Not the identity, which rasterio warns of. Its own filter for that warning is not safe among threads.
-    for outline, label in shapes(labels, mask=labels > 0, transform=Affine.scale(_UNITS_PER_CELL)):
+    for outline, label in shapes(labels, mask=labels > 0):
         rings = outline["coordinates"]
         coordinates.extend(chain.from_iterable(chain.from_iterable(rings)))
         points_per_ring.extend(map(len, rings))
         rings_per_polygon.append(len(rings))
         label_of_polygon.append(label)
-    points = np.reshape(coordinates, (-1, 2)) / _UNITS_PER_CELL + [window.left, window.top]
+    points = np.reshape(coordinates, (-1, 2)) + [window.left, window.top]
     offsets = np.cumsum([0, *points_per_ring]), np.cumsum([0, *rings_per_polygon])
     polygons = shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, offsets)
     return polygons[np.argsort(label_of_polygon)]

@@ -25,7 +25,9 @@ NEED_REAL_DATA = ("your-data", "sectors", "validation")
 
 
 def blocks(page):
-    return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    return re.findall(
+        r"^```(sh|python|toml|csv)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
 
 
 @pytest.mark.slow
@@ -47,6 +49,9 @@ def test_page(page, tmp_path, monkeypatch, pcddf, request):
     for language, text in blocks(page):
         if language == "python":
             exec(text, variables)
+        elif language == "csv":
+            (name,) = re.findall(rf"`(\S+)`:\n\n```csv\n{re.escape(text)}", page.read_text(encoding="utf-8"))
+            Path(name).write_text(text, encoding="utf-8")
         elif language == "toml" and (file := re.match(r"# (\S+\.toml)", text)):
             with Path(file[1]).open("a", encoding="utf-8") as project:
                 project.write(text)

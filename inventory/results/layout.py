@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from inventory.layers import Layer
 
-FORMAT_VERSION = 1  # of output folders; project files have their own
+FORMAT_VERSION = 2  # of output folders; project files have their own
 DISTRIBUTION = "pcddf-inventory"
 MANIFEST = "manifest.json"
 NETCDF = "inventory.nc"

@@ -1,0 +1,1 @@
+pcddfTile(3004067348,["eF5jVuFiUAqKOhb2c/fcMr0Jk/Y9uid98aBS1ow5ASky8uLak+59yrOpcoo8uTLvR8unFh4+0dcs/NxcPAIsjIyc3ELsbJyi7IzMAmKCHOw8AqyMTDxKImzM7KJsjEx8BsKszGxibIxMvAkMpAIACqAZxw=="])

@@ -1,0 +1,1 @@
+pcddfTile(553449857,["eF5jvpKxgumU0hID9str49z85tQFdKRal+dN+yPnsubVwrPVCs+srkkZcJ1dquyk1idx6s6D6b9XiXFwcAqyMzHzcQpzc7ALsjEy8QrxsrFySbEwMPIrCbCxcYuwMjJym/CzsXKLsjAwciUykAoAsXYbQg=="])

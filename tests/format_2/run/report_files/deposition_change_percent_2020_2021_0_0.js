@@ -1,0 +1,1 @@
+pcddfTile(127447636,["eF5jDtvi0nIjYlpFW5Jqwg6hsj9Wi2SC/tuVXNDgcYs5ynrbIGjVj0X/snjEgtWcJhxL+GClxSrCwMjIxM7IwMDAw8DAyMQKYnEyMDAwsTIyMjBwMDAwMLIwMCCzEkFckgAAHucW3w=="])

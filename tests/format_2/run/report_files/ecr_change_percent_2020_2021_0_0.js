@@ -1,0 +1,1 @@
+pcddfTile(3451507915,["eF5j/rLGquKYWkdRV8rzhC08eQ+MlkiFvXQoOqfG5FFwk/W+QciqP4sY8rgksjVcJpzL+Gahwy7CwMjIxM7IwMDAzcDAyMQKYnEyMDAwsTIyMjBwMDAwMLKAxCAsBgYGhkQQQRIAADhNFuc="])

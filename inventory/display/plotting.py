@@ -31,7 +31,7 @@ _FIRST_CHINESE_CHARACTER = "\u2e80"
 _FOOTNOTE_LETTERS = 150  # to a line
 _DPI = 250
 _MARGIN_INCHES = 0.1
-_PNG_LEVEL = 3
+_PNG_LEVEL = 2
 WIDTH_INCHES = 7.2  # two columns of a journal
 
 

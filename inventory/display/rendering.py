@@ -35,6 +35,7 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # each template is used once
     )
     environment.filters |= {"chance": chance, "number": number, "from": _taken_from}
     environment.tests["known"] = _is_known

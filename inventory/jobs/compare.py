@@ -13,9 +13,9 @@ from inventory.display.report import write_report
 from inventory.emissions.draws import Sampler
 from inventory.emissions.totals import ALL, Year
 from inventory.errors import InputError, listing
-from inventory.jobs.changes import Side, write_change_maps
+from inventory.jobs.changes import Side
 from inventory.jobs.differences import require_comparable, unlike_fuels, warn_of_differences
-from inventory.jobs.hot_spot_changes import write_hot_spots
+from inventory.jobs.hot_spot_changes import write_changes_and_hot_spots
 from inventory.model.execution import Progress, Runner, start_runner
 from inventory.model.map_tables import Tables
 from inventory.model.summaries import change_tables
@@ -175,8 +175,10 @@ def _write(
     before: Side, after: Side, manifest: ComparisonManifest, tables: Tables, stage: Stage, runner: Runner
 ) -> Tables:
     """Returns the tables, with that of the hot spots."""
-    pictures = write_change_maps(before, after, manifest.file_tags(), stage, runner)
-    tables = tables | write_hot_spots(before, after, manifest.caveat, stage, runner)
+    pictures, of_hot_spots = write_changes_and_hot_spots(
+        before, after, manifest.file_tags(), manifest.caveat, stage=stage, runner=runner
+    )
+    tables = tables | of_hot_spots
     for name, table in tables.items():
         write_table(stage, layout.table_file(name), table, manifest.caveat)
 

@@ -9,13 +9,14 @@ import pandas as pd
 import shapely
 from rasterio.errors import NotGeoreferencedWarning
 
-from inventory.jobs.changes import Side
+from inventory.jobs.changes import Side, write_change_maps
 from inventory.layers import EMISSION, POPULATION
 from inventory.model.execution import Runner
 from inventory.model.map_tables import Tables
 from inventory.results.geopackage import write_geopackage
 from inventory.results.layout import HOT_SPOTS
 from inventory.results.stage import Stage
+from inventory.results.stored_maps import Picture
 from inventory.spatial.grid import Window
 from inventory.spatial.patches import Patches, find_patches, join_patches
 from inventory.units import UG_PER_G
@@ -28,14 +29,24 @@ class _Block(NamedTuple):
     emissions: tuple[float, float]  # of the whole block, before and after
 
 
-def write_hot_spots(before: Side, after: Side, caveat: str, stage: Stage, runner: Runner) -> Tables:
+def write_changes_and_hot_spots(
+    before: Side, after: Side, tags: dict[str, str] | None, caveat: str, stage: Stage, runner: Runner
+) -> tuple[list[Picture], Tables]:
+    """Tracing the patches can use only one core, so the change maps are made meanwhile."""
+    # rasterio warns of its own scratch rasters, and its filter for that is not safe among threads.
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), runner.background() as background:
+        hot_spots = background.start(partial(_write_hot_spots, before, after, caveat, stage))
+        pictures = write_change_maps(before, after, tags, stage, runner)
+        runner.progress("Hot spots", 0, 1)
+        return pictures, hot_spots.result()
+
+
+def _write_hot_spots(before: Side, after: Side, caveat: str, stage: Stage, runner: Runner) -> Tables:
     """The patches go to a GeoPackage, and their sums by status are returned. The limit is that of `before`."""
     if EMISSION not in before.run.layers or EMISSION not in after.run.layers:
         return {}
     run = after.run
-    # rasterio warns of its own scratch rasters, and its filter for that is not safe among threads.
-    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-        by_block = runner.map("Hot spots", partial(_find, before, after), run.blocks)
+    by_block = runner.map("Hot spots", partial(_find, before, after), run.blocks)
     patches = join_patches([block.patches for block in by_block], run.blocks, run.grid)
     table = _table(patches, np.sum([block.emissions for block in by_block], axis=0), before, after)
 

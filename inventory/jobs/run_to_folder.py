@@ -13,7 +13,7 @@ from inventory.display.report import write_report
 from inventory.display.styles import risk_style
 from inventory.inputs.reading import Inputs
 from inventory.jobs.run_summary import describe_run, summarise_run
-from inventory.jobs.year_maps import YearWriter
+from inventory.jobs.year_maps import write_years
 from inventory.model.execution import Runner, Scratch
 from inventory.model.map_tables import Tables, joined, map_tables
 from inventory.model.planning import Model, build_model, plan_years
@@ -60,13 +60,12 @@ def _write_years(
     inputs: Inputs, model: Model, written: RunFolder, stage: Stage, runner: Runner, notes: Notes
 ) -> tuple[list[Picture], Tables]:
     project, regions = inputs.origin.project, inputs.ground.regions
-    writer = YearWriter(written, stage, runner)
+    plans = plan_years(model, project, inputs.atmosphere, inputs.proxies.choice.of_people, runner)
     pictures, by_year = [], []
-    for year, plan in plan_years(model, project, inputs.atmosphere, inputs.proxies.choice.of_people, runner):
-        done = writer.write(plan)
+    for done in write_years(plans, written, stage, runner):
         pictures += done.pictures
         by_year.append(
-            map_tables(year, plan, done.sums, stored=done.stored, regions=regions, project=project, notes=notes)
+            map_tables(done.year, done.plan, done.sums, done.stored, regions=regions, project=project, notes=notes)
         )
     return pictures, joined(by_year)
 
@@ -76,13 +75,12 @@ def _write_changes(written: RunFolder, stage: Stage, runner: Runner) -> tuple[li
     if manifest.compared is None:
         return [], {}
     # These load slowly, and a run of one year does not need them.
-    from inventory.jobs.changes import Side, write_change_maps
-    from inventory.jobs.hot_spot_changes import write_hot_spots
+    from inventory.jobs.changes import Side
+    from inventory.jobs.hot_spot_changes import write_changes_and_hot_spots
 
     before, after = (Side(written, year) for year in manifest.compared)
     tags = manifest.file_tags() if "geotiff" in manifest.formats else None
-    pictures = write_change_maps(before, after, tags, stage, runner)
-    return pictures, write_hot_spots(before, after, manifest.caveat, stage, runner)
+    return write_changes_and_hot_spots(before, after, tags, manifest.caveat, stage=stage, runner=runner)
 
 
 def _write_for_people(

@@ -1,17 +1,20 @@
-"""One year's maps: computed block by block, written in each format, and read back to check their mass."""
+"""Each year's maps: computed block by block, written in each format, and read back to check their mass."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from inventory.layers import EMISSION, POPULATION
+from inventory.emissions.totals import Year
+from inventory.layers import EMISSION, POPULATION, POPULATION_LAYER
 from inventory.model.execution import Runner
 from inventory.model.sums import Sums
 from inventory.model.year_plan import YearPlan
 from inventory.results import layout
+from inventory.results.manifest import RunManifest
 from inventory.results.map_files import storing_of, writing_jobs
 from inventory.results.precision import STORED
 from inventory.results.run_folder import RunFolder
@@ -22,6 +25,8 @@ from inventory.spatial.grid import Window
 
 
 class WrittenYear(NamedTuple):
+    year: Year
+    plan: YearPlan
     pictures: list[Picture]
     sums: Sums
     stored: np.ndarray | None  # the emission found in the file, parts by regions; None if none was written
@@ -52,56 +57,72 @@ class _BlockTask:
         return _Block(by_layer, sums)
 
 
-@dataclass
-class YearWriter:
-    """The population's blocks are kept for as long as the years have the same people."""
+class _ComputedYear(NamedTuple):
+    year: Year
+    plan: YearPlan
+    maps: list[StoredMap]
+    sums: Sums
+    kept: dict[str, StoredMap]  # those that the next year has too, by name
 
-    run: RunFolder
-    stage: Stage
-    runner: Runner
-    _population: dict[str | None, StoredMap] = field(default_factory=dict)  # the latest, by its proxy
 
-    def write(self, plan: YearPlan) -> WrittenYear:
-        run, stage, local = self.run, self.stage, self.runner.local()
-        maps, sums = self._computed(plan)
-        local.run_all(f"Writing {plan.year}", writing_jobs(stage, run.manifest, plan.year, maps))
-        pictures = [stored.picture() for stored in maps]
-        for stored in maps:
-            stored.keep_tiles(stage)
-            if stored.layer.name == POPULATION:
-                self._population = {plan.people_proxy: stored}
-            else:
-                stored.discard()
+def write_years(
+    plans: Iterable[tuple[Year, YearPlan]], run: RunFolder, stage: Stage, runner: Runner
+) -> Iterator[WrittenYear]:
+    """A year is written while the next one is computed."""
+    plans = iter(plans)
+    earlier = _computed(*next(plans), given={}, run=run, stage=stage, runner=runner)
+    for year, plan in plans:
+        with runner.background() as background:
+            writing = background.start(partial(_written, earlier, run, stage))
+            earlier = _computed(year, plan, given=earlier.kept, run=run, stage=stage, runner=runner)
+            written = writing.result()
+        yield written
+    yield _written(earlier, run, stage, runner.local())
 
-        in_file = None
-        if EMISSION in run.layers:
-            in_file = np.sum(local.map(f"Checking {plan.year}", partial(_read_back, plan, run), run.blocks), axis=0)
-        return WrittenYear(pictures, sums, in_file)
 
-    def _computed(self, plan: YearPlan) -> tuple[list[StoredMap], Sums]:
-        run, manifest = self.run, self.run.manifest
-        has_zarr = "zarr" in manifest.formats
-        kept = self._kept_population(None if has_zarr else plan.people_proxy)  # Zarr is written from the values
-        layers = [layer for layer in manifest.layers if layer.name not in kept]
-        task = _BlockTask(
-            plan=plan,
-            storings=[storing_of(layer, manifest, self.stage.scratch) for layer in layers],
-            zarr=self.stage.path(layout.ZARR) if has_zarr else None,
-            step=manifest.years.index(plan.year),
-        )
-        done = dict(zip(run.blocks, self.runner.map(f"Maps of {plan.year}", task, run.blocks), strict=True))
-        blocks = kept | {
-            layer.name: {window: block.by_layer[layer.name] for window, block in done.items()} for layer in layers
-        }
-        maps = [StoredMap(layer, str(plan.year), run.grid, blocks[layer.name]) for layer in manifest.layers]
-        return maps, Sums.added([block.sums for block in done.values()])
+def _computed(
+    year: Year, plan: YearPlan, given: dict[str, StoredMap], run: RunFolder, stage: Stage, runner: Runner
+) -> _ComputedYear:
+    manifest = run.manifest
+    layers = [layer for layer in manifest.layers if layer.name not in given]
+    task = _BlockTask(
+        plan=plan,
+        storings=[storing_of(layer, manifest, stage.scratch) for layer in layers],
+        zarr=stage.path(layout.ZARR) if "zarr" in manifest.formats else None,
+        step=manifest.years.index(plan.year),
+    )
+    done = dict(zip(run.blocks, runner.map(f"Maps of {plan.year}", task, run.blocks), strict=True))
+    maps = {}
+    for layer in manifest.layers:
+        if layer.name in given:
+            blocks = given[layer.name].blocks
+        else:
+            blocks = {window: block.by_layer[layer.name] for window, block in done.items()}
+        maps[layer.name] = StoredMap(layer, str(plan.year), run.grid, blocks)
+    kept = {POPULATION: maps[POPULATION]} if _population_serves_again(manifest, task.step) else {}
+    return _ComputedYear(year, plan, list(maps.values()), Sums.added([block.sums for block in done.values()]), kept)
 
-    def _kept_population(self, proxy: str | None) -> dict[str, dict[Window, StoredBlock]]:
-        if proxy in self._population:
-            return {POPULATION: self._population[proxy].blocks}
-        for stored in self._population.values():
+
+def _population_serves_again(manifest: RunManifest, step: int) -> bool:
+    if POPULATION_LAYER not in manifest.layers or "zarr" in manifest.formats:  # Zarr is written from the values
+        return False
+    now, *next_year = (manifest.people_proxy[year] for year in manifest.years[step : step + 2])
+    return next_year == [now]
+
+
+def _written(computed: _ComputedYear, run: RunFolder, stage: Stage, runner: Runner) -> WrittenYear:
+    year, plan, maps, sums, kept = computed
+    runner.run_all(f"Writing {plan.year}", writing_jobs(stage, run.manifest, plan.year, maps))
+    pictures = [stored.picture() for stored in maps]
+    for stored in maps:
+        stored.keep_tiles(stage)
+        if stored.layer.name not in kept:
             stored.discard()
-        return {}
+
+    in_file = None
+    if EMISSION in run.layers:
+        in_file = np.sum(runner.map(f"Checking {plan.year}", partial(_read_back, plan, run), run.blocks), axis=0)
+    return WrittenYear(year, plan, pictures, sums, in_file)
 
 
 def _read_back(plan: YearPlan, run: RunFolder, block: Window) -> np.ndarray:

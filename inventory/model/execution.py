@@ -8,12 +8,13 @@ import tempfile
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Any, TypeVar
+from threading import Event
+from typing import Any, NamedTuple, TypeVar
 
 import dask.threaded
 from dask.system import CPU_COUNT
@@ -82,6 +83,22 @@ class Runner:
     def local(self) -> "Runner":
         return Runner(self.threads, self.progress)
 
+    @contextmanager
+    def background(self) -> Iterator["Background"]:
+        """A job that is still running at the end is stopped after its present task."""
+        is_over = Event()
+
+        def stop_if_over(*_: object) -> None:
+            if is_over.is_set():
+                raise CancelledError
+
+        # Two threads that each limit BLAS could restore it in the wrong order, so it is limited around both.
+        with threadpool_limits(1), ThreadPoolExecutor(1) as thread:
+            try:
+                yield Background(thread, Runner(max(1, self.threads // 2), stop_if_over))
+            finally:
+                is_over.set()
+
     def run_all(self, label: str, jobs: Sequence[Callable[[], object]]) -> None:
         """On this machine, in the order given, so that the longest job can go first."""
         with ThreadPoolExecutor(self.threads) as pool:
@@ -126,6 +143,16 @@ class Runner:
             raise RunError(
                 f"The cluster lost the work ({error}). Check the workers' memory, or lower compute.block_size."
             ) from None
+
+
+class Background(NamedTuple):
+    """For a job that leaves cores idle, to run beside one that fills them. It shows no progress."""
+
+    thread: ThreadPoolExecutor
+    runner: Runner
+
+    def start(self, job: Callable[[Runner], Result]) -> Future[Result]:
+        return self.thread.submit(job, self.runner)
 
 
 class Boxed:

@@ -15,4 +15,8 @@ class Style:
 
     def classify(self, values: np.ndarray) -> np.ndarray:
         """Each value's class, or one past the last for NaN."""
-        return np.where(np.isnan(values), len(self.colours), np.searchsorted(self.breaks, values)).astype(np.uint8)
+        classes = np.zeros(np.shape(values), np.uint8)
+        for limit in np.array(self.breaks, float):
+            classes += values > limit
+        classes[np.isnan(values)] = len(self.colours)
+        return classes

@@ -17,9 +17,8 @@ from matplotlib.path import Path
 
 from inventory.display.atlas import INSET_HEIGHT, Atlas, Rings
 from inventory.display.graticule import Line
-from inventory.display.plotting import WIDTH_INCHES, figure
+from inventory.display.plotting import WIDTH_INCHES, Files, figure
 from inventory.display.styles import NO_DATA
-from inventory.results.stage import Stage
 from inventory.results.stored_maps import Picture
 from inventory.spatial.grid import Bounds
 
@@ -44,7 +43,7 @@ class MapKey(NamedTuple):
     handles: Sequence[Artist]
 
 
-def draw_map(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas, picture: Picture) -> None:
+def draw_map(stage: Files, folder: str, formats: Sequence[str], atlas: Atlas, picture: Picture) -> None:
     layer = picture.layer
     draw_on_map(
         stage=stage,
@@ -58,7 +57,7 @@ def draw_map(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas, pi
     )
 
 
-def draw_years(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas) -> None:
+def draw_years(stage: Files, folder: str, formats: Sequence[str], atlas: Atlas) -> None:
     """All years of the first layer side by side, on one scale."""
     pictures = atlas.of_first_layer
     if len(pictures) < 2:
@@ -83,7 +82,7 @@ def draw_years(stage: Stage, folder: str, formats: Sequence[str], atlas: Atlas) 
 
 
 def draw_on_map(
-    stage: Stage,
+    stage: Files,
     name: str,
     formats: Sequence[str],
     atlas: Atlas,

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import Any, Protocol
 
 import matplotlib
 from matplotlib import font_manager
@@ -16,7 +17,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from inventory.display.atlas import Atlas
 from inventory.display.language import ENGLISH, Words
-from inventory.results.stage import Stage
 
 _CHINESE_FONTS = (
     "Noto Sans CJK SC",
@@ -33,6 +33,12 @@ _DPI = 250
 _MARGIN_INCHES = 0.1
 _PNG_LEVEL = 2
 WIDTH_INCHES = 7.2  # two columns of a journal
+
+
+class Files(Protocol):
+    """Such as a command's stage."""
+
+    def path(self, name: str) -> Path: ...
 
 
 @cache
@@ -74,7 +80,7 @@ def legible(name: str, fallback: str) -> str:
 
 
 @contextmanager
-def figure(stage: Stage, name: str, formats: Sequence[str], height: float, footnote: str = "") -> Iterator[Figure]:
+def figure(stage: Files, name: str, formats: Sequence[str], height: float, footnote: str = "") -> Iterator[Figure]:
     settings = {
         "font.family": ["DejaVu Sans", *chinese_fonts()],
         "font.size": 8,
@@ -94,7 +100,7 @@ def figure(stage: Stage, name: str, formats: Sequence[str], height: float, footn
         _save(page, stage, name, formats)
 
 
-def _save(page: Figure, stage: Stage, name: str, formats: Sequence[str]) -> None:
+def _save(page: Figure, stage: Files, name: str, formats: Sequence[str]) -> None:
     """The page is laid out here once, where `savefig` would draw all of it twice for each format."""
     FigureCanvasAgg(page)
     ConstrainedLayoutEngine().execute(page)

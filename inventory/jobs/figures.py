@@ -1,7 +1,9 @@
 """Figures from a finished run."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import partial
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from inventory.display.map_figures import draw_map, draw_years
 from inventory.display.plotting import drawable, lacking_font
 from inventory.errors import InputError, require_choice
 from inventory.jobs.changes import Side, write_change_maps
+from inventory.jobs.drawing_helpers import helping
 from inventory.layers import POPULATION, Layer
 from inventory.model.execution import Progress, Runner, start_runner
 from inventory.model.map_tables import Tables
@@ -21,6 +24,8 @@ from inventory.results.result import Result, open_folder
 from inventory.results.stage import Stage, staged
 from inventory.results.stored_maps import Picture, join_preview, preview_piece
 from inventory.spatial.grid import Window
+
+_FEWEST_MAPS = 6  # that repay starting a process
 
 
 def draw_all(
@@ -30,15 +35,22 @@ def draw_all(
     atlas: Atlas,
     tables: Tables,
     tef: str,
-    progress: Progress,
+    runner: Runner,
 ) -> None:
     atlas = drawable(atlas)
-    for done, picture in enumerate(atlas.shown):
-        progress("Figures", done, len(atlas.shown))
-        draw_map(stage, folder, formats, atlas, picture)
-    draw_years(stage, folder, formats, atlas)
-    draw_charts(stage, folder, formats, atlas, tables, tef_label(tef))
-    progress("Figures", len(atlas.shown), len(atlas.shown))
+    shown = atlas.shown
+    processes = max(1, min(runner.threads, len(shown) // _FEWEST_MAPS))
+    own, *others = (shown[first::processes] for first in range(processes))
+    with ExitStack() as stack:
+        helpers = [stack.enter_context(helping(stage, folder, formats, atlas, pictures)) for pictures in others]
+        runner.progress("Figures", 0, len(shown))
+        draw_years(stage, folder, formats, atlas)
+        draw_charts(stage, folder, formats, atlas, tables, tef_label(tef))
+        left_undone = (picture for helper in helpers if not helper.hand_over(stage) for picture in helper.pictures)
+        for done, picture in enumerate(chain(own, left_undone)):
+            runner.progress("Figures", min(done * processes, len(shown)), len(shown))
+            draw_map(stage, folder, formats, atlas, picture)
+    runner.progress("Figures", len(shown), len(shown))
 
 
 def figures(
@@ -71,7 +83,7 @@ def figures(
             atlas=Atlas.of(manifest, folder.boundaries(), pictures, tables["emissions"]),
             tables=tables,
             tef=manifest.tef,
-            progress=runner.progress,
+            runner=runner,
         )
         return stage.commit({"title": manifest.title, "caveat": manifest.caveat})
 

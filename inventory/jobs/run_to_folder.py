@@ -118,5 +118,5 @@ def _write_for_people(
             atlas=atlas,
             tables=tables,
             tef=manifest.tef,
-            progress=runner.progress,
+            runner=runner,
         )

@@ -74,3 +74,12 @@ def test_exposure_and_water(pcddf):
 def test_bad_input_exits_with_2_and_writes_nothing(pcddf, tmp_path, arguments, cause):
     status, printed = pcddf(*arguments, "--out", tmp_path / "out")
     assert status == 2 and cause in printed and not (tmp_path / "out").exists()
+
+
+def test_check_leads_with_its_warnings(shop, pcddf):
+    status, printed = pcddf("check", shop.project())
+    assert status == 0 and printed.startswith("Read:") and printed.strip().endswith("ready to run.")
+    shop.fuel([("West", 2021, "coal", 1)])
+    _, printed = pcddf("check", shop.project())
+    assert printed.startswith("Warning: No activity is given for East")
+    assert printed.strip().endswith("First read the warning at the top.")

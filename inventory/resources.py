@@ -3,7 +3,10 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-INSTALL_HINT = 'In the pcddf source folder run: pip install ".[{extra}]" --only-binary=:all:'
+INSTALL_HINT = (
+    'In the pcddf source folder run: pip install ".[{extra}]" --only-binary=:all: '
+    "(for a wheel or a git URL, add [{extra}] as the README shows)."
+)
 
 
 def bundled(folder: str) -> Path:

@@ -15,7 +15,7 @@ from inventory.errors import InputError, RunError
 from inventory.results.layout import DISTRIBUTION
 
 _COMMANDS = {
-    "Make maps": ("demo", "init", "check", "run", "qgis_plugin"),
+    "Make maps": ("init", "check", "run", "demo", "qgis_plugin"),
     "Use a finished run": ("compare", "evaluate", "figures", "aggregate", "export"),
     "Sites and samples": ("site", "teq", "factors", "fit_partitioning", "fit_pm10", "exposure", "water", "sensitivity"),
 }
@@ -49,7 +49,10 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Dioxin (PCDD/F) emission, deposition and cancer-risk maps from household fuel use. Start with `pcddf demo`."""
+    """Maps of dioxin (PCDD/F) emission, deposition and cancer risk, from household fuel use and other sectors.
+
+    Start a project with `init`, `check` it, and `run` it. To see what comes out, try `pcddf demo`.
+    """
 
 
 def _prepare_process() -> None:

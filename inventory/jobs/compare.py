@@ -147,6 +147,7 @@ def _describe(before: Side, after: Side, notes: NotesRecord) -> ComparisonManife
         filled_years=[side.year for side in (before, after) if side.year in side.run.manifest.filled_years],
         inset=b.inset,
         language=b.language,
+        is_rounded=a.is_rounded and b.is_rounded,
         fuels=sorted({*a.fuels, *b.fuels}),
         tef=a.tef,
         route=b.route if a.route else None,

@@ -121,6 +121,16 @@ def test_a_click_finds_the_geotiffs_values(result, opened):
     assert figure(page.locator("#cell [data-layer=emission_change] b").inner_text()) == pytest.approx(change, rel=6e-4)
 
 
+def test_risk_has_its_own_colours_on_the_tiles_of_concentration(result, opened):
+    page = opened(result.path / "report.html")
+    for layer in "concentration", "ecr":
+        page.select_option("#layer", layer)
+        middle = zoom_to(page, *SPIKE)
+        value = in_geotiff(result, f"{layer}_2021", *SPIKE)["total"]
+        assert colour(picture(page), middle["x"], middle["y"]) == class_colour(result, layer, value)
+    assert not list((result.path / "report_files").glob("ecr_2021*"))
+
+
 def test_a_swipe_shows_two_years(result, opened):
     page = opened(result.path / "report.html")
     page.select_option("#other", "2014")

@@ -91,7 +91,7 @@ def test_a_disk_that_fills_as_a_netcdf_file_is_closed(shop, earlier):
 
 
 @posix
-def test_a_disk_that_fills_inside_gdal(shop, earlier):
+def test_a_disk_that_fills_under_a_geotiff(shop, earlier):
     shop.regions({"West": box(-100, -100, 10, 100), "East": box(10, -100, 100, 100)})
     shop.project(output={"layers": ["concentration"], "formats": ["geotiff"]}, compute={"block_size": 32})
     done = run_with(shop, "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))")

@@ -34,7 +34,6 @@ def write_change_maps(
     """The absolute and percent change of each layer that both have. With `tags` None they are only pictured."""
     run = after.run
     label = f"{before.year}_{after.year}"
-    is_rounded = before.run.manifest.is_rounded and run.manifest.is_rounded
     pictures = []
     for name, layer in run.layers.items():
         if name == POPULATION or name not in before.run.layers:
@@ -44,7 +43,7 @@ def write_change_maps(
                 layer=change,
                 grid=run.grid,
                 scratch=stage.scratch,
-                is_rounded=is_rounded and bool(layer.quantities),
+                is_rounded=before.run.manifest.rounds(layer) and run.manifest.rounds(layer),
                 for_geotiff=tags is not None,
                 for_report=for_report,
             )

@@ -18,14 +18,10 @@ class Chunk(NamedTuple):
     piece: Piece
 
 
-def chunk_side(block_size: int) -> int:
+def chunk_shape(grid: Grid, block_size: int) -> tuple[int, int]:
     """Such that a chunk never straddles two blocks."""
     divisors = [side for side in range(_SMALLEST_SIDE, _LARGEST_SIDE + 1) if block_size % side == 0]
-    return max(divisors, default=block_size)
-
-
-def chunk_shape(grid: Grid, block_size: int) -> tuple[int, int]:
-    side = chunk_side(block_size)
+    side = max(divisors, default=block_size)
     return min(side, grid.height), min(side, grid.width)
 
 

@@ -67,6 +67,12 @@ class Manifest:
     def as_record(self) -> dict[str, Any]:
         return TypeAdapter(type(self)).dump_python(self, mode="json")
 
+    def rounds(self, layer: Layer) -> bool:
+        return self.is_rounded and bool(layer.quantities)
+
+    def has_remainders(self, layer: Layer) -> bool:
+        return self.rounds(layer) and layer.name not in self.multiples
+
     def file_tags(self, of_air: bool = True) -> dict[str, str]:
         """What every raster and NetCDF file says about itself."""
         route = self.route if of_air else None

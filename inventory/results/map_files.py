@@ -33,18 +33,16 @@ def create_map_files(stage: Stage, manifest: RunManifest) -> None:
 
 
 def storing_of(layer: Layer, manifest: RunManifest, scratch: Path) -> Storing:
-    is_rounded = manifest.is_rounded and bool(layer.quantities)
-    is_multiple = layer.name in manifest.multiples
     return Storing(
         layer=layer,
         grid=manifest.grid,
         scratch=scratch,
-        is_rounded=is_rounded,
+        is_rounded=manifest.rounds(layer),
         chunk=chunk_shape(manifest.grid, manifest.block_size),
         for_geotiff="geotiff" in manifest.formats,
         for_netcdf="netcdf" in manifest.formats,
-        for_report=layer.name != POPULATION and not is_multiple,
-        keeps_remainders=is_rounded and not is_multiple,
+        for_report=layer.name != POPULATION and layer.name not in manifest.multiples,
+        keeps_remainders=manifest.has_remainders(layer),
     )
 
 
@@ -58,7 +56,7 @@ def writing_jobs(stage: Stage, manifest: RunManifest, year: int, maps: list[Stor
         jobs += [
             geotiff_job(stage, stored, manifest.file_tags(of_air=bool(stored.layer.quantities))) for stored in maps
         ]
-    if rounded := [stored for stored in maps if storing_of(stored.layer, manifest, stage.scratch).keeps_remainders]:
+    if rounded := [stored for stored in maps if manifest.has_remainders(stored.layer)]:
         jobs.append(partial(add_remainders, stage.path(layout.REMAINDERS), manifest, step, rounded))
     return jobs
 

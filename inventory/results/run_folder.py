@@ -100,7 +100,7 @@ class RunFolder:
         if multiple := manifest.multiples.get(name):
             return multiple.factor * self.read_unrounded(multiple.of, year, window)
         (values,) = self.read(name, year, window, [0])
-        if manifest.is_rounded and self.layers[name].quantities:
+        if manifest.has_remainders(self.layers[name]):
             taken_off = read_remainders(self._file(layout.REMAINDERS), name, manifest.years.index(year), window)
             values = restored(values, taken_off)
         return values.astype(float)

@@ -40,8 +40,7 @@ class Borders:
     def within(self, cells: Window) -> np.ndarray:
         """The borders that lie in this part of the window."""
         rows, columns = self.cells.T
-        in_rows = (cells.top <= rows) & (rows < cells.bottom)
-        return np.flatnonzero(in_rows & (cells.left <= columns) & (columns < cells.right))
+        return np.flatnonzero(cells.holds(rows, columns))
 
 
 def trace_borders(edges: np.ndarray, polygon: np.ndarray, coverage: sparse.csc_array, window: Window) -> Borders:

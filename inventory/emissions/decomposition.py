@@ -26,7 +26,8 @@ def ang_lmdi(activity: Values, emission: Values) -> tuple[float, float, float]:
         if not emitted.all():
             effects[_first_term_at_zero(total, amount)] += change
             continue
-        log_mean = change / np.log1p(change / emitted[0]) if change else emitted[0]
+        # Counted up from the smaller, since log1p loses its digits near -1.
+        log_mean = abs(change) / np.log1p(abs(change) / emitted.min()) if change else emitted[0]
         terms = np.array([total, amount / total, emitted / amount])
         effects += log_mean * np.log(terms[:, 1] / terms[:, 0])
     return effects[_TOTAL_FUEL], effects[_FUEL_MIX], effects[_FACTOR]

@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import inventory
@@ -68,6 +68,7 @@ amounts = st.lists(st.one_of(st.just(0.0), st.floats(1e-3, 1e6)), min_size=6, ma
 
 
 @given(amounts, amounts)
+@example(np.array([[1e6, 0, 0], [1e-3, 0, 0]]), np.array([[1e6, 0, 0], [1e-2, 0, 0]]))  # a fall to almost nothing
 def test_lmdi_leaves_no_residual(activity, factor):
     emission = activity * factor
     assert sum(ang_lmdi(activity, emission)) == pytest.approx(

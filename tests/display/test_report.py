@@ -66,7 +66,7 @@ def zoom_to(page, row, column):
     page.evaluate(f"void cellMap.leaflet.setView([{-row - 0.5}, {column + 0.5}], 5, {{animate: false}})")
     zoom_in = page.locator(".leaflet-control-zoom-in")
     while "disabled" not in zoom_in.get_attribute("class"):
-        zoom_in.click()
+        zoom_in.click(force=True)  # the last zoom may end, and disable the button, just after it was looked at
         page.wait_for_timeout(350)
     size = page.locator("#map").bounding_box()
     return {"x": size["width"] / 2, "y": size["height"] / 2}

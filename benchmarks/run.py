@@ -57,7 +57,8 @@ class Bench:
             sys.exit(done.stderr)
         seconds, peak = map(float, done.stdout.split())
         memory = peak * (1 if sys.platform == "darwin" else 1024)
-        disk = sum(path.stat().st_size for path in self.out.rglob("*") if path.is_file())
+        files = (path.stat() for path in self.out.rglob("*") if path.is_file())
+        disk = sum({file.st_ino: file.st_size for file in files}.values())  # linked files count once, as for du
         return Cost(seconds, memory / 1e9, disk / 1e9)
 
     def command(self, name: str, *arguments: object, cache: Path | None = None) -> None:

@@ -47,6 +47,10 @@ class Layer:
         needs = _PLAIN[self.kind].needs if self.kind in _PLAIN else {}
         return {name: quantity._replace(month=self.month, congener=self.congener) for name, quantity in needs.items()}
 
+    @property
+    def is_air(self) -> bool:
+        return bool(self.quantities)
+
     def in_month(self, month: int) -> "Layer":
         """`month` is counted from 0."""
         return replace(

@@ -138,7 +138,7 @@ def _key_of_classes(atlas: Atlas, pictures: list[Picture]) -> MapKey:
     keys = [*highest_first, (NO_DATA, words("no data"))]
     handles = [Patch(facecolor=colour, edgecolor="#999999", linewidth=0.3, label=label) for colour, label in keys]
     if any(map(atlas.lacking, pictures)):
-        handles.append(Patch(label=words("total lacks a fuel"), **_HATCH))
+        handles.append(Patch(label=words("total lacks a fuel or sector"), **_HATCH))
     return MapKey(atlas.units(pictures[0]).replace(" per million", "\nper million"), handles)
 
 

@@ -102,7 +102,7 @@ def _printed_layers(atlas: Atlas, top: Picture | None, plants: _PlantLayers | No
         layers[f"pcddf_plants_{plants.years[0]}"] = words("Plants {}", plants.years[0])
     layers["pcddf_regions"] = words("Regions")
     if top and atlas.lacking(top):
-        layers["pcddf_lacking"] = words("total lacks a fuel")
+        layers["pcddf_lacking"] = words("total lacks a fuel or sector")
     if top:
         layers["pcddf_raster_1_1"] = _raster(atlas, top).name
         layers["pcddf_no_data"] = words("no data")

@@ -8,6 +8,7 @@ import numpy as np
 from inventory.emissions.trends import percent_change
 from inventory.layers import POPULATION
 from inventory.model.execution import Runner
+from inventory.results.manifest import Manifest
 from inventory.results.map_files import geotiff_job
 from inventory.results.precision import STORED
 from inventory.results.run_folder import RunFolder
@@ -29,9 +30,9 @@ class Side:
 
 
 def write_change_maps(
-    before: Side, after: Side, tags: dict[str, str] | None, stage: Stage, runner: Runner, for_report: bool = True
+    before: Side, after: Side, manifest: Manifest, stage: Stage, runner: Runner, as_geotiff: bool, for_report: bool
 ) -> list[Picture]:
-    """The absolute and percent change of each layer that both have. With `tags` None they are only pictured."""
+    """The absolute and percent change of each layer that both have. `manifest` describes what they are part of."""
     run = after.run
     label = f"{before.year}_{after.year}"
     pictures = []
@@ -43,9 +44,10 @@ def write_change_maps(
                 layer=change,
                 grid=run.grid,
                 scratch=stage.scratch,
-                is_rounded=before.run.manifest.rounds(layer) and run.manifest.rounds(layer),
-                for_geotiff=tags is not None,
-                for_report=for_report,
+                is_rounded=manifest.is_rounded,
+                as_air=layer.is_air,
+                for_geotiff=as_geotiff,
+                for_report=for_report and change.name not in manifest.multiples,
             )
             for change in layer.changes()
         ]
@@ -53,8 +55,9 @@ def write_change_maps(
         maps = []
         for change, blocks in zip(layer.changes(), zip(*by_block, strict=True), strict=True):
             maps.append(StoredMap(change, label, run.grid, dict(zip(run.blocks, blocks, strict=True))))
-        if tags is not None:
-            runner.run_all(f"Writing change of {name}", [geotiff_job(stage, stored, tags) for stored in maps])
+        if as_geotiff:
+            jobs = [geotiff_job(stage, stored, manifest.file_tags()) for stored in maps]
+            runner.run_all(f"Writing change of {name}", jobs)
         for stored in maps:
             pictures.append(stored.picture())
             stored.keep_tiles(stage)

@@ -176,9 +176,7 @@ def _write(
     before: Side, after: Side, manifest: ComparisonManifest, tables: Tables, stage: Stage, runner: Runner
 ) -> Tables:
     """Returns the tables, with that of the hot spots."""
-    pictures, of_hot_spots = write_changes_and_hot_spots(
-        before, after, manifest.file_tags(), manifest.caveat, stage=stage, runner=runner
-    )
+    pictures, of_hot_spots = write_changes_and_hot_spots(before, after, manifest, stage, runner, as_geotiff=True)
     tables = tables | of_hot_spots
     for name, table in tables.items():
         write_table(stage, layout.table_file(name), table, manifest.caveat)

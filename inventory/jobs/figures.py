@@ -75,7 +75,7 @@ def figures(
         pictures = [_picture(Side(folder, year), layer, runner) for layer in layers for year in manifest.years]
         if manifest.compared:
             before, after = (Side(folder, year) for year in manifest.compared)
-            pictures += write_change_maps(before, after, tags=None, stage=stage, runner=runner, for_report=False)
+            pictures += write_change_maps(before, after, manifest, stage, runner, as_geotiff=False, for_report=False)
         draw_all(
             stage=stage,
             folder="",

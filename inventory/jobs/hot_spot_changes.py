@@ -15,6 +15,7 @@ from inventory.model.execution import Runner
 from inventory.model.map_tables import Tables
 from inventory.results.geopackage import write_geopackage
 from inventory.results.layout import HOT_SPOTS
+from inventory.results.manifest import Manifest
 from inventory.results.stage import Stage
 from inventory.results.stored_maps import Picture
 from inventory.spatial.grid import Window
@@ -30,13 +31,13 @@ class _Block(NamedTuple):
 
 
 def write_changes_and_hot_spots(
-    before: Side, after: Side, tags: dict[str, str] | None, caveat: str, stage: Stage, runner: Runner
+    before: Side, after: Side, manifest: Manifest, stage: Stage, runner: Runner, as_geotiff: bool
 ) -> tuple[list[Picture], Tables]:
     """Tracing the patches can use only one core, so the change maps are made meanwhile."""
     # rasterio warns of its own scratch rasters, and its filter for that is not safe among threads.
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), runner.background() as background:
-        hot_spots = background.start(partial(_write_hot_spots, before, after, caveat, stage))
-        pictures = write_change_maps(before, after, tags, stage, runner)
+        hot_spots = background.start(partial(_write_hot_spots, before, after, manifest.caveat, stage))
+        pictures = write_change_maps(before, after, manifest, stage, runner, as_geotiff=as_geotiff, for_report=True)
         runner.progress("Hot spots", 0, 1)
         return pictures, hot_spots.result()
 

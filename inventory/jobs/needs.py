@@ -10,7 +10,7 @@ from inventory.atmosphere.dispersion import near_radius
 from inventory.errors import RunError
 from inventory.inputs.ground import Ground
 from inventory.inputs.reading import Inputs
-from inventory.layers import Layer
+from inventory.layers import LOWER, UPPER, Layer
 from inventory.model.execution import default_threads
 from inventory.model.layer_choice import choose_layers
 from inventory.model.planning import years_of
@@ -24,9 +24,9 @@ _AIR_BYTES = 0.6e9
 _BYTES_PER_BLOCK_CELL_AND_BAND = 12
 _WORKING_BANDS = 4
 _BYTES_PER_HALO_CELL = 40  # of a block with its halo: for the kernels, and for each fuel in each thread
-_STORED_BYTES = {"geotiff": 4.5, "netcdf": 3.0, "zarr": 3.0}  # for each cell with data, in each band
+_STORED_BYTES = {"geotiff": 3.5, "netcdf": 3.0, "zarr": 3.0}  # for each cell with data, in each band
 _TILE_BYTES = 0.5  # likewise, for the report
-_ROUNDED_SHARE = 0.6  # of those bytes, in a rounded band
+_ROUNDED_SHARE = 0.5  # of those bytes, in a rounded band
 _REMAINDER_BYTES = 1.4  # for each cell with data, in each rounded layer
 _WEIGHT_BYTES = 8
 
@@ -59,10 +59,13 @@ def estimate_needs(inputs: Inputs, notes: Notes) -> Needs:
 
 
 def _bytes_per_cell(layer: Layer, output: Output) -> float:
-    in_files = len(layer.bands) * sum(_STORED_BYTES[name] for name in set(output.formats))
-    if layer.quantities and output.precision == "rounded":
-        in_files = _ROUNDED_SHARE * in_files + _REMAINDER_BYTES
-    return in_files + len(layer.bands) * _TILE_BYTES
+    band_bytes = sum(_STORED_BYTES[name] for name in set(output.formats))
+    total = len(layer.bands) * (band_bytes + _TILE_BYTES)
+    if output.precision == "full":
+        return total
+    rounded_bands = [band for band in layer.bands if layer.is_air or band in (LOWER, UPPER)]
+    total -= len(rounded_bands) * band_bytes * (1 - _ROUNDED_SHARE)
+    return total + _REMAINDER_BYTES if layer.is_air else total
 
 
 def _memory(project: Project, ground: Ground, bands: int, fuels: int) -> float:

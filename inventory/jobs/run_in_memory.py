@@ -58,6 +58,6 @@ def _sums(plan: YearPlan, block: Window) -> Sums:
 
 
 def _layer(plans: dict[int, YearPlan], layer: Layer, year: int, block: Window) -> np.ndarray:
-    plan = plans[year] if layer.quantities else replace(plans[year], air=None)
+    plan = plans[year] if layer.is_air else replace(plans[year], air=None)
     maps, _ = plan.compute(block, [layer], _DOUBLE)
     return maps[layer.name]

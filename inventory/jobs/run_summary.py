@@ -52,7 +52,12 @@ def describe_run(inputs: Inputs, model: Model, formats: list[str], notes: NotesR
 def _multiples(project: Project) -> dict[str, Multiple]:
     if not {"concentration", "ecr"} <= set(project.layer_names):
         return {}
-    return {"ecr": Multiple(of="concentration", factor=float(ecr_per_million(np.ones(()), project.risk)))}
+    factor = float(ecr_per_million(np.ones(()), project.risk))
+    return {
+        "ecr": Multiple(of="concentration", factor=factor),
+        "ecr_change": Multiple(of="concentration_change", factor=factor),
+        "ecr_change_percent": Multiple(of="concentration_change_percent", factor=1),
+    }
 
 
 def summarise_run(inputs: Inputs, model: Model, notes: Notes) -> Tables:

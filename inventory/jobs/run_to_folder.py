@@ -79,8 +79,7 @@ def _write_changes(written: RunFolder, stage: Stage, runner: Runner) -> tuple[li
     from inventory.jobs.hot_spot_changes import write_changes_and_hot_spots
 
     before, after = (Side(written, year) for year in manifest.compared)
-    tags = manifest.file_tags() if "geotiff" in manifest.formats else None
-    return write_changes_and_hot_spots(before, after, tags, manifest.caveat, stage=stage, runner=runner)
+    return write_changes_and_hot_spots(before, after, manifest, stage, runner, as_geotiff="geotiff" in manifest.formats)
 
 
 def _write_for_people(

@@ -1,7 +1,7 @@
 """Each year's maps: computed block by block, written in each format, and read back to check their mass."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.emissions.totals import Year
-from inventory.layers import EMISSION, POPULATION, POPULATION_LAYER
+from inventory.layers import EMISSION, Layer
 from inventory.model.execution import Runner
 from inventory.model.sums import Sums
 from inventory.model.year_plan import YearPlan
 from inventory.results import layout
-from inventory.results.manifest import RunManifest
 from inventory.results.map_files import storing_of, writing_jobs
 from inventory.results.precision import STORED
 from inventory.results.run_folder import RunFolder
@@ -43,6 +42,7 @@ class _BlockTask:
 
     plan: YearPlan
     storings: list[Storing]
+    new_layers: list[Layer]  # those that no earlier year has stored for all years. Zarr takes the others too
     zarr: Path | None
     step: int  # the year's place in the Zarr store
 
@@ -51,7 +51,8 @@ class _BlockTask:
         by_layer = {}
         for storing in self.storings:
             bands = maps.pop(storing.layer.name)
-            by_layer[storing.layer.name] = storing.store(bands, block)
+            if storing.layer in self.new_layers:
+                by_layer[storing.layer.name] = storing.store(bands, block)
             if self.zarr:
                 add_to_zarr(self.zarr, self.step, storing.layer, block, storing.as_stored(bands))
         return _Block(by_layer, sums)
@@ -62,7 +63,6 @@ class _ComputedYear(NamedTuple):
     plan: YearPlan
     maps: list[StoredMap]
     sums: Sums
-    kept: dict[str, StoredMap]  # those that the next year has too, by name
 
 
 def write_years(
@@ -70,54 +70,41 @@ def write_years(
 ) -> Iterator[WrittenYear]:
     """A year is written while the next one is computed."""
     plans = iter(plans)
-    earlier = _computed(*next(plans), given={}, run=run, stage=stage, runner=runner)
+    earlier = _computed(*next(plans), run=run, stage=stage, runner=runner)
     for year, plan in plans:
         with runner.background() as background:
             writing = background.start(partial(_written, earlier, run, stage))
-            earlier = _computed(year, plan, given=earlier.kept, run=run, stage=stage, runner=runner)
+            earlier = _computed(year, plan, run=run, stage=stage, runner=runner)
             written = writing.result()
         yield written
     yield _written(earlier, run, stage, runner.local())
 
 
-def _computed(
-    year: Year, plan: YearPlan, given: dict[str, StoredMap], run: RunFolder, stage: Stage, runner: Runner
-) -> _ComputedYear:
+def _computed(year: Year, plan: YearPlan, run: RunFolder, stage: Stage, runner: Runner) -> _ComputedYear:
     manifest = run.manifest
-    layers = [layer for layer in manifest.layers if layer.name not in given]
-    task = _BlockTask(
-        plan=plan,
-        storings=[storing_of(layer, manifest, stage.scratch) for layer in layers],
-        zarr=stage.path(layout.ZARR) if "zarr" in manifest.formats else None,
-        step=manifest.years.index(plan.year),
-    )
+    step = manifest.years.index(plan.year)
+    storings = [storing_of(layer, manifest, stage.scratch) for layer in manifest.layers]
+    new_layers = [layer for layer in manifest.layers if step == 0 or not manifest.repeats(layer)]
+    zarr = stage.path(layout.ZARR) if "zarr" in manifest.formats else None
+    task = _BlockTask(plan=plan, storings=storings, new_layers=new_layers, zarr=zarr, step=step)
     done = dict(zip(run.blocks, runner.map(f"Maps of {plan.year}", task, run.blocks), strict=True))
-    maps = {}
-    for layer in manifest.layers:
-        if layer.name in given:
-            blocks = given[layer.name].blocks
-        else:
-            blocks = {window: block.by_layer[layer.name] for window, block in done.items()}
-        maps[layer.name] = StoredMap(layer, str(plan.year), run.grid, blocks)
-    kept = {POPULATION: maps[POPULATION]} if _population_serves_again(manifest, task.step) else {}
-    return _ComputedYear(year, plan, list(maps.values()), Sums.added([block.sums for block in done.values()]), kept)
-
-
-def _population_serves_again(manifest: RunManifest, step: int) -> bool:
-    if POPULATION_LAYER not in manifest.layers or "zarr" in manifest.formats:  # Zarr is written from the values
-        return False
-    now, *next_year = (manifest.people_proxy[year] for year in manifest.years[step : step + 2])
-    return next_year == [now]
+    maps = []
+    for layer in new_layers:
+        blocks = {window: block.by_layer[layer.name] for window, block in done.items()}
+        maps.append(StoredMap(layer, str(plan.year), run.grid, blocks))
+    return _ComputedYear(year, plan, maps, Sums.added([block.sums for block in done.values()]))
 
 
 def _written(computed: _ComputedYear, run: RunFolder, stage: Stage, runner: Runner) -> WrittenYear:
-    year, plan, maps, sums, kept = computed
+    year, plan, maps, sums = computed
     runner.run_all(f"Writing {plan.year}", writing_jobs(stage, run.manifest, plan.year, maps))
-    pictures = [stored.picture() for stored in maps]
+    pictures = []
     for stored in maps:
+        picture = stored.picture()
+        years = run.manifest.years if run.manifest.repeats(stored.layer) else [plan.year]
+        pictures += [replace(picture, label=str(each)) for each in years]
         stored.keep_tiles(stage)
-        if stored.layer.name not in kept:
-            stored.discard()
+        stored.discard()
 
     in_file = None
     if EMISSION in run.layers:

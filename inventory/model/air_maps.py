@@ -32,7 +32,7 @@ class AirMaps:
         by_part = self.source.values(cells.window)
         flat = [{quantity: values.ravel() for quantity, values in part.items()} for part in by_part]
         air = BlockAir(flat, self.mixture, self.risk, cells.mapped)
-        return {layer.name: air.bands(layer) for layer in layers if layer.quantities}, _sums(air, cells)
+        return {layer.name: air.bands(layer) for layer in layers if layer.is_air}, _sums(air, cells)
 
 
 def _sums(air: BlockAir, cells: BlockCells) -> AirSums:

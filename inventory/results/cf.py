@@ -29,10 +29,9 @@ class MapVariable(NamedTuple):
     dimensions: tuple[str, ...]
     attributes: dict[str, Any]
 
-    def chunks(self, cells: tuple[int, int]) -> tuple[int, ...]:
-        """The shape of a chunk that holds so many rows and columns of one time step."""
-        time_dimensions = len(self.dimensions) - 2
-        return (1,) * time_dimensions + cells
+    def chunks(self, shape: tuple[int, ...]) -> tuple[int, ...]:
+        """A chunk's shape in all dimensions, from that in the last ones."""
+        return (1,) * (len(self.dimensions) - len(shape)) + shape
 
 
 def space_coordinates(grid: Grid) -> dict[str, Variable]:

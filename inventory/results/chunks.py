@@ -1,5 +1,6 @@
 """A block cut into the compressed chunks of an HDF5 file."""
 
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,9 @@ from inventory.results.spool import Piece, Spool
 from inventory.spatial.grid import Grid, Window
 
 _SMALLEST_SIDE, _LARGEST_SIDE = 64, 256  # cells
+_MOST_REPEATED_CELLS = 4096  # in a chunk; the quick deflate misses repeats that lie farther apart
+
+ChunkShape = tuple[int, int, int]  # years, rows and columns
 
 
 class Chunk(NamedTuple):
@@ -18,23 +22,35 @@ class Chunk(NamedTuple):
     piece: Piece
 
 
-def chunk_shape(grid: Grid, block_size: int) -> tuple[int, int]:
-    """Such that a chunk never straddles two blocks."""
-    divisors = [side for side in range(_SMALLEST_SIDE, _LARGEST_SIDE + 1) if block_size % side == 0]
-    side = max(divisors, default=block_size)
-    return min(side, grid.height), min(side, grid.width)
+def chunk_shape(grid: Grid, block_size: int, like_years: int = 1) -> ChunkShape:
+    """Such that a chunk never straddles two blocks.
+
+    Years with the same map share a chunk, which then takes hardly more room than one of them.
+    """
+    side = _largest_divisor(block_size, range(_SMALLEST_SIDE, _LARGEST_SIDE + 1))
+    rows, columns = min(side, grid.height), min(side, grid.width)
+    if like_years > 1:
+        rows = _largest_divisor(rows, range(1, _MOST_REPEATED_CELLS // columns + 1))
+    return like_years, rows, columns
 
 
-def store_chunks(values: np.ndarray, block: Window, shape: tuple[int, int], spool: Spool) -> list[Chunk]:
+def _largest_divisor(number: int, among: range) -> int:
+    return max((divisor for divisor in among if number % divisor == 0), default=number)
+
+
+def store_chunks(values: np.ndarray, block: Window, shape: ChunkShape, spool: Spool) -> list[Chunk]:
     """A chunk that holds only the fill value is left out, and reads back as that: NaN, or 0 among whole numbers."""
+    _, rows, columns = shape
     are_floats = values.dtype.kind == "f"
+    height, width = block.shape
     chunks = []
-    for cells in block.blocks(max(shape)):
-        part = values[cells.within(block)]
+    for top, left in product(range(0, height, rows), range(0, width, columns)):
+        part = values[top : top + rows, left : left + columns]
         is_empty = np.isnan(part).all() if are_floats else not part.any()
         if not is_empty:
-            whole = padded(part, shape, fill=np.nan if are_floats else 0)
-            chunks.append(Chunk(cells.top, cells.left, spool.add(filtered(whole))))
+            whole = padded(part, (rows, columns), fill=np.nan if are_floats else 0)
+            content = filtered(np.broadcast_to(whole, shape))
+            chunks.append(Chunk(block.top + top, block.left + left, spool.add(content)))
     return chunks
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from inventory.results.cf import CONVENTIONS, MapVariable, Variable
-from inventory.results.deflating import LEVEL, byte_planes, compress, padded
+from inventory.results.deflating import LEVEL, byte_planes, compress_planes, padded
 from inventory.results.precision import STORED
 
 FILTERS = {"shuffle": True, "compression": "gzip", "compression_opts": LEVEL}  # as `filtered` applies them
@@ -72,8 +72,8 @@ def new_netcdf(path: Path, coordinates: dict[str, Variable], tags: dict[str, str
         yield file
 
 
-def add_map(file: Any, name: str, described: MapVariable, chunk: tuple[int, int], has_nodata: bool = True) -> Any:
-    """An empty variable whose last two dimensions are stored in chunks of this shape."""
+def add_map(file: Any, name: str, described: MapVariable, chunk: tuple[int, ...], has_nodata: bool = True) -> Any:
+    """An empty variable whose last dimensions are stored in chunks of this shape."""
     dimensions = described.dimensions
     variable = file.create_dataset(
         name,
@@ -92,7 +92,7 @@ def add_map(file: Any, name: str, described: MapVariable, chunk: tuple[int, int]
 
 
 def filtered(chunk: np.ndarray) -> bytes:
-    return compress(byte_planes(chunk).ravel().data)
+    return compress_planes(byte_planes(chunk))
 
 
 def write_chunk(variable: Any, corner: tuple[int, ...], values: np.ndarray) -> None:

@@ -9,13 +9,15 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from inventory.inputs.downloaded import Download
-from inventory.layers import BOUNDS_NOTE, ROUTES, Layer
+from inventory.layers import BOUNDS_NOTE, POPULATION, ROUTES, Layer
 from inventory.notes import Notes
 from inventory.results.legend import Style
-from inventory.results.precision import AIR_BITS
 from inventory.spatial.grid import Grid, Window
 
-_ROUNDING = f"Air layers keep {AIR_BITS} bits. Take small differences between runs with `pcddf compare`."
+_ROUNDING = (
+    "Bounds and overviews are rounded by up to 0.4%, the air's totals by 0.007% and its other bands by 0.05%. "
+    "Emission and population are not. Take small differences between runs with `pcddf compare`."
+)
 
 
 @dataclass(frozen=True)
@@ -61,17 +63,14 @@ class Manifest:
     trust: list[str] = field(default_factory=list)  # how far a cell can be trusted, in words
     downloads: list[Download] = field(default_factory=list)
     language: str = "en"  # of the report, the figures and the QGIS project
-    is_rounded: bool = False  # its air layers
+    is_rounded: bool = False  # its air layers, bounds and overviews
     multiples: dict[str, Multiple] = field(default_factory=dict)
 
     def as_record(self) -> dict[str, Any]:
         return TypeAdapter(type(self)).dump_python(self, mode="json")
 
-    def rounds(self, layer: Layer) -> bool:
-        return self.is_rounded and bool(layer.quantities)
-
     def has_remainders(self, layer: Layer) -> bool:
-        return self.rounds(layer) and layer.name not in self.multiples
+        return self.is_rounded and layer.is_air and layer.name not in self.multiples
 
     def file_tags(self, of_air: bool = True) -> dict[str, str]:
         """What every raster and NetCDF file says about itself."""
@@ -84,7 +83,7 @@ class Manifest:
             "source": self.versions["pcddf"],
             "concentration_route": route,
             "comment": f"{ROUTES[route]} {BOUNDS_NOTE}" if route else BOUNDS_NOTE,
-            "rounding": _ROUNDING if self.is_rounded and route else None,
+            "rounding": _ROUNDING if self.is_rounded else None,
             "years_with_filled_fuel_figures": " ".join(map(str, self.filled_years)),
         }
         return {key: value for key, value in tags.items() if value}
@@ -109,6 +108,10 @@ class RunManifest(Manifest):
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "RunManifest":
         return TypeAdapter(cls).validate_python(record)
+
+    def repeats(self, layer: Layer) -> bool:
+        """Whether every year has the same map, which is then stored once."""
+        return layer.name == POPULATION and len(self.years) > 1 and len(set(self.people_proxy.values())) == 1
 
     def months_of(self, fuel: str, year: int) -> list[float]:
         """Each month's share of a fuel's or sector's year."""

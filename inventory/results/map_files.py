@@ -1,12 +1,14 @@
 """A run's maps written in each of its formats."""
 
+import shutil
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from inventory.layers import POPULATION, Layer
 from inventory.results import layout
-from inventory.results.chunks import chunk_shape
+from inventory.results.chunks import ChunkShape, chunk_shape
 from inventory.results.geotiff import write_geotiff
 from inventory.results.manifest import RunManifest
 from inventory.results.netcdf import add_to_netcdf, create_netcdf
@@ -20,16 +22,17 @@ Job = Callable[[], None]
 
 def create_map_files(stage: Stage, manifest: RunManifest) -> None:
     """The files that hold all years, still empty."""
-    for name, file, create in ("netcdf", layout.NETCDF, create_netcdf), ("zarr", layout.ZARR, create_zarr):
-        if name in manifest.formats:
-            create(
-                path=stage.path(file),
-                grid=manifest.grid,
-                years=manifest.years,
-                layers=manifest.layers,
-                tags=manifest.file_tags(),
-                block_size=manifest.block_size,
-            )
+    grid, years, tags = manifest.grid, manifest.years, manifest.file_tags()
+    if "netcdf" in manifest.formats:
+        chunks = {layer: _chunk_shape(layer, manifest) for layer in manifest.layers}
+        create_netcdf(stage.path(layout.NETCDF), grid, years, layers=chunks, tags=tags)
+    if "zarr" in manifest.formats:
+        create_zarr(stage.path(layout.ZARR), grid, years, manifest.layers, tags=tags, block_size=manifest.block_size)
+
+
+def _chunk_shape(layer: Layer, manifest: RunManifest) -> ChunkShape:
+    like_years = len(manifest.years) if manifest.repeats(layer) else 1
+    return chunk_shape(manifest.grid, manifest.block_size, like_years)
 
 
 def storing_of(layer: Layer, manifest: RunManifest, scratch: Path) -> Storing:
@@ -37,8 +40,9 @@ def storing_of(layer: Layer, manifest: RunManifest, scratch: Path) -> Storing:
         layer=layer,
         grid=manifest.grid,
         scratch=scratch,
-        is_rounded=manifest.rounds(layer),
-        chunk=chunk_shape(manifest.grid, manifest.block_size),
+        is_rounded=manifest.is_rounded,
+        as_air=layer.is_air,
+        chunk=_chunk_shape(layer, manifest),
         for_geotiff="geotiff" in manifest.formats,
         for_netcdf="netcdf" in manifest.formats,
         for_report=layer.name != POPULATION and layer.name not in manifest.multiples,
@@ -53,9 +57,11 @@ def writing_jobs(stage: Stage, manifest: RunManifest, year: int, maps: list[Stor
     if "netcdf" in manifest.formats:
         jobs.append(partial(add_to_netcdf, stage.path(layout.NETCDF), step, maps))
     if "geotiff" in manifest.formats:
-        jobs += [
-            geotiff_job(stage, stored, manifest.file_tags(of_air=bool(stored.layer.quantities))) for stored in maps
-        ]
+        for stored in maps:
+            if manifest.repeats(stored.layer):
+                jobs.append(partial(_write_for_every_year, stage, stored, manifest))
+            else:
+                jobs.append(geotiff_job(stage, stored, manifest.file_tags(of_air=stored.layer.is_air)))
     if rounded := [stored for stored in maps if manifest.has_remainders(stored.layer)]:
         jobs.append(partial(add_remainders, stage.path(layout.REMAINDERS), manifest, step, rounded))
     return jobs
@@ -63,3 +69,15 @@ def writing_jobs(stage: Stage, manifest: RunManifest, year: int, maps: list[Stor
 
 def geotiff_job(stage: Stage, stored: StoredMap, tags: dict[str, str]) -> Job:
     return partial(write_geotiff, stored, stage.path(layout.raster_file(stored.layer, stored.label)), tags)
+
+
+def _write_for_every_year(stage: Stage, stored: StoredMap, manifest: RunManifest) -> None:
+    """One GeoTIFF under each year's name."""
+    first, *others = (stage.path(layout.raster_file(stored.layer, year)) for year in manifest.years)
+    of_all_years = replace(stored, label=" ".join(map(str, manifest.years)))
+    write_geotiff(of_all_years, first, manifest.file_tags(of_air=False))
+    for path in others:
+        try:
+            path.hardlink_to(first)
+        except OSError:  # FAT and some network drives have no links
+            shutil.copyfile(first, path)

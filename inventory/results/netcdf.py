@@ -1,30 +1,40 @@
 """A run's CF NetCDF file, filled block by block."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from inventory.formats.netcdf_library import open_netcdf
 from inventory.layers import Layer
 from inventory.results.cf import map_variables, position_variables, positions, run_coordinates
-from inventory.results.chunks import chunk_shape, write_chunks
+from inventory.results.chunks import ChunkShape, write_chunks
 from inventory.results.hdf5 import add_map, new_netcdf, write_chunk, writing
 from inventory.results.stored_maps import StoredMap
 from inventory.spatial.grid import Grid, Window
 
+_POSITION_SIDE = 256  # cells, of a chunk of latitudes or longitudes
+
 
 def create_netcdf(
-    path: Path, grid: Grid, years: list[int], layers: list[Layer], tags: dict[str, str], block_size: int
+    path: Path, grid: Grid, years: list[int], layers: dict[Layer, ChunkShape], tags: dict[str, str]
 ) -> None:
-    """A file with empty maps."""
-    shape = chunk_shape(grid, block_size)
-    with new_netcdf(path, run_coordinates(grid, years, layers), tags) as file:
-        for name, described in (map_variables(grid, layers) | position_variables(grid)).items():
-            add_map(file, name, described, shape)
-        if position_variables(grid):
-            for chunk in grid.window.blocks(max(shape)):
-                for name, values in positions(grid, chunk).items():
-                    write_chunk(file[name], (chunk.top, chunk.left), values)
+    """A file with empty maps, each in chunks of its own shape."""
+    with new_netcdf(path, run_coordinates(grid, years, list(layers)), tags) as file:
+        for layer, chunk in layers.items():
+            for name, described in map_variables(grid, [layer]).items():
+                add_map(file, name, described, chunk)
+        _add_positions(file, grid)
+
+
+def _add_positions(file: Any, grid: Grid) -> None:
+    shape = min(_POSITION_SIDE, grid.height), min(_POSITION_SIDE, grid.width)
+    for name, described in position_variables(grid).items():
+        add_map(file, name, described, shape)
+    if position_variables(grid):
+        for chunk in grid.window.blocks(_POSITION_SIDE):
+            for name, values in positions(grid, chunk).items():
+                write_chunk(file[name], (chunk.top, chunk.left), values)
 
 
 def add_to_netcdf(path: Path, step: int, maps: list[StoredMap]) -> None:

@@ -4,7 +4,6 @@ A block compresses the tiles that lie wholly in it. Of a tile that it shares wit
 overviews, it leaves the sums and counts of its own cells, which are added up when the file is written.
 """
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from inventory.results.spool import Piece, Spool
 from inventory.spatial.grid import Grid, Window
 
 TILE = 256  # pixels along a side
+_FIRST_FACTOR = 4  # an overview of half the size would add a quarter to the file, and is hardly quicker to draw
 
 
 class Place(NamedTuple):
@@ -49,9 +49,11 @@ class _Level(NamedTuple):
         inner = pixels.within(self.pixels)
         return _Level(self.factor, pixels, self.sums[:, *inner], self.counts[:, *inner])
 
-    def halved(self) -> "_Level":
+    def at(self, factor: int) -> "_Level":
+        if factor == self.factor:
+            return self
         sums, counts = _halved(self.sums, self.pixels), _halved(self.counts, self.pixels)
-        return _Level(2 * self.factor, self.pixels.coarsened(2), sums, counts)
+        return _Level(2 * self.factor, self.pixels.coarsened(2), sums, counts).at(factor)
 
 
 Tiles = dict[tuple[Place, int], Piece]  # by place and band; one with nothing known is left out
@@ -59,9 +61,11 @@ KnownTiles = dict[Window, np.ndarray]  # bands by rows by columns
 
 
 def factors(grid: Grid) -> list[int]:
-    """1, 2, 4, ... until the grid fits a tile."""
-    halvings = max(0, math.ceil(math.log2(max(grid.height, grid.width) / TILE)))
-    return [2**level for level in range(halvings + 1)]
+    """1, 4, 8, ... until the grid fits a tile."""
+    found = [1]
+    while max(grid.height, grid.width) > found[-1] * TILE:
+        found.append(max(2 * found[-1], _FIRST_FACTOR))
+    return found
 
 
 def known_tiles(bands: np.ndarray, block: Window) -> KnownTiles:
@@ -86,18 +90,18 @@ class BlockTiles:
         if not known:
             return tiles
         bands = len(next(iter(known.values())))
-        halves = block.coarsened(2)
-        level = _Level(2, halves, *np.zeros((2, bands, *halves.shape), STORED))
+        first = block.coarsened(_FIRST_FACTOR)
+        level = _Level(_FIRST_FACTOR, first, *np.zeros((2, bands, *first.shape), STORED))
         for cells, values in known.items():
             fine = _Level(1, cells, *_totals(values))
             tiles._add(fine, spool, values)
-            halved = fine.halved()
-            inner = halved.pixels.within(halves)
-            level.sums[:, *inner], level.counts[:, *inner] = halved.sums, halved.counts
-        for _ in factors(grid)[1:]:
+            coarse = fine.at(_FIRST_FACTOR)
+            inner = coarse.pixels.within(first)
+            level.sums[:, *inner], level.counts[:, *inner] = coarse.sums, coarse.counts
+        for factor in factors(grid)[1:]:
+            level = level.at(factor)
             for pixels in level.pixels.blocks(TILE):
                 tiles._add(level.cut_to(pixels), spool)
-            level = level.halved()
         return tiles
 
     def _add(self, level: _Level, spool: Spool, means: np.ndarray | None = None) -> None:

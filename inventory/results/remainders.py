@@ -14,7 +14,7 @@ from inventory.spatial.grid import Window
 def add_remainders(path: Path, manifest: RunManifest, step: int, maps: list[StoredMap]) -> None:
     """The file has an array for each layer, of years by rows by columns."""
     shape = len(manifest.years), *manifest.grid.window.shape
-    chunk = 1, *chunk_shape(manifest.grid, manifest.block_size)
+    chunk = chunk_shape(manifest.grid, manifest.block_size)
     with writing(path, new=step == 0) as file:
         for stored in maps:
             variable = file.require_dataset(stored.layer.name, shape, "<i2", chunks=chunk, **FILTERS)

@@ -1,7 +1,7 @@
 """A block's cells as a script, which is the only kind of file that a page may load from a disk.
 
-Values keep 13 bits of their mantissa, an error of at most 6e-5. Bounds are kept as ratios to the value, which vary
-little and so take little room, to 5e-4. `display/assets/tiles.js` reads them.
+Values are rounded, and each row is stored as steps from the row above. Bounds are kept as ratios to the value, which
+vary little and so take little room. `display/assets/tiles.js` reads them.
 """
 
 import base64
@@ -14,10 +14,10 @@ import numpy as np
 
 from inventory.layers import LOWER, UPPER, Layer
 from inventory.model.execution import unused_file
-from inventory.results.deflating import byte_planes, compress
-from inventory.results.precision import shortened
+from inventory.results.deflating import byte_planes, compress_planes
+from inventory.results.precision import COARSE_BITS, DETAIL_BITS, shortened
 
-VALUE_BITS, RATIO_BITS = 13, 10
+VALUE_BITS, RATIO_BITS = DETAIL_BITS, COARSE_BITS
 
 
 class Tile(NamedTuple):
@@ -30,8 +30,13 @@ def packed(numbers: np.ndarray) -> str:
     steps: np.ndarray = np.diff(numbers.ravel().astype(np.int32, copy=False), prepend=np.int32(0))
     folded = ((steps << 1) ^ (steps >> 31)).view(np.uint32)
     width = max(1, (int(folded.max(initial=0)).bit_length() + 7) // 8)
-    planes = byte_planes(folded)[:width]
-    return base64.b64encode(compress(bytes([width]) + planes.tobytes())).decode()
+    content = compress_planes([np.array([width], np.uint8), *byte_planes(folded, width)])
+    return base64.b64encode(content).decode()
+
+
+def _packed_band(values: np.ndarray, bits: int) -> str:
+    numbers = shortened(values, bits).view(np.int32)
+    return packed(np.diff(numbers, axis=0, prepend=np.int32(0)))
 
 
 def script(content: list[str]) -> tuple[str, int]:
@@ -43,12 +48,12 @@ def script(content: list[str]) -> tuple[str, int]:
 
 def store_tile(folder: Path, layer: Layer, bands: np.ndarray) -> Tile:
     """`bands` are in single precision."""
-    content = [packed(shortened(bands[0], VALUE_BITS).view(np.int32))]
+    content = [_packed_band(bands[0], VALUE_BITS)]
     if LOWER in layer.bands:
         for name in LOWER, UPPER:
             with np.errstate(invalid="ignore", divide="ignore"):
                 ratios = bands[layer.bands.index(name)] / bands[0]
-            content.append(packed(shortened(ratios, RATIO_BITS).view(np.int32)))
+            content.append(_packed_band(ratios, RATIO_BITS))
     text, stamp = script(content)
     path = unused_file(folder)
     path.write_text(text, encoding="ascii")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.layers import Layer
-from inventory.results.chunks import Chunk, store_chunks
+from inventory.results.chunks import Chunk, ChunkShape, store_chunks
 from inventory.results.layout import tile_file
-from inventory.results.precision import AIR_BITS, ALL_BITS, OVERVIEW_BITS, remainders, rounded
+from inventory.results.precision import ALL_BITS, COARSE_BITS, remainders, rounded_bands
 from inventory.results.pyramid import BlockTiles, known_tiles
 from inventory.results.report_tiles import Tile, store_tile
 from inventory.results.spool import new_spool
@@ -102,14 +102,15 @@ class Storing:
     grid: Grid
     scratch: Path
     is_rounded: bool = False
-    chunk: tuple[int, int] = (0, 0)  # the shape of those in the NetCDF file, and of the remainders
+    as_air: bool = False  # rounded as the air is; a change of the air is too
+    chunk: ChunkShape = (0, 0, 0)  # in the NetCDF file, and of the remainders
     for_geotiff: bool = False
     for_netcdf: bool = False
     for_report: bool = False
     keeps_remainders: bool = False
 
     def as_stored(self, exact: np.ndarray) -> np.ndarray:
-        return rounded(exact, AIR_BITS) if self.is_rounded else exact
+        return rounded_bands(exact, self.layer, self.as_air) if self.is_rounded else exact
 
     def store(self, exact: np.ndarray, block: Window) -> StoredBlock:
         """`exact` is bands by rows by columns."""
@@ -122,7 +123,7 @@ class Storing:
         geotiff, netcdf, taken_off = None, [], []
         with new_spool(self.scratch) as spool:
             if self.for_geotiff:
-                overview_bits = OVERVIEW_BITS if self.is_rounded else ALL_BITS
+                overview_bits = COARSE_BITS if self.is_rounded else ALL_BITS
                 geotiff = BlockTiles.of(known, block, self.grid, overview_bits, spool)
             if self.for_netcdf:
                 netcdf = [store_chunks(values, block, self.chunk, spool) for values in bands]

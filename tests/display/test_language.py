@@ -88,7 +88,7 @@ def test_no_english_is_left(shop, monkeypatch):
             r'<(style|script|wkt)>.*?</\1>|"status":"[^"]*"', "", page.read_text(encoding="utf-8"), flags=re.DOTALL
         )
         assert not english_in(html.unescape(text)) and "排放量" in text
-    assert not english_in("\n".join(drawn)) and {"合计缺少某种燃料", "历年排放量", "煤"} <= set(drawn)
+    assert not english_in("\n".join(drawn)) and {"合计缺少某种燃料或部门", "历年排放量", "煤"} <= set(drawn)
     assert mentions(result.warnings, "No figure for biomass") and "coal" in set(result.emissions["fuel"])
 
 

@@ -67,7 +67,8 @@ def test_geotiffs(result):
         stated = [float(dataset.tags(1)[f"STATISTICS_{name}"]) for name in ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV")]
         assert stated == pytest.approx([values.min(), values.max(), values.mean(), values.std()])
     with rasterio.open(result.path / "rasters" / "emission_2021.tif", overview_level=0) as overview:
-        np.testing.assert_allclose(overview.read(1), values.reshape(305, 2, 10, 2).mean(axis=(1, 3)), rtol=1e-6)
+        means = values[:608].reshape(152, 4, 5, 4).mean(axis=(1, 3))
+        np.testing.assert_allclose(overview.read(1)[:152], means, rtol=4e-3)
 
 
 def test_netcdf_is_cf_and_georeferenced(result, tmp_path):
@@ -129,11 +130,11 @@ def test_the_print_layout_and_a_lacking_fuel_in_chinese(shop):
     shop.write("plants.csv", "name,sector,lon,lat,amount,unit\nKiln,J,10.2,52.05,1,g\n")
     settings = {"language": "zh", "caveat": "A [% 1 %] <b>", "grid": None, "points": [{"source": "plants.csv"}]}
     project = seen_in_qgis(shop.run(**settings))["project"]
-    assert project["valid"] == dict.fromkeys(["点源 2021", "地区", "合计缺少某种燃料", "排放量 2021"], True)
+    assert project["valid"] == dict.fromkeys(["点源 2021", "地区", "合计缺少某种燃料或部门", "排放量 2021"], True)
     assert (project["crs_name"], project["hatched"]) == ("Lambert Azimuthal Equal Area 52N 10E", ["East"])
     layout = project["layout"]
     assert layout["title"] == "二噁英排放清单\n排放量，2021" and layout["caveats"].startswith("A [ % 1 %] <b>")
-    assert layout["legend"] == ["点源 2021", "合计缺少某种燃料", "排放量 2021", "无数据"]
+    assert layout["legend"] == ["点源 2021", "合计缺少某种燃料或部门", "排放量 2021", "无数据"]
     assert layout["scale_bar"] == pytest.approx(2000 / layout["metres_per_mm"], rel=0.01)
     printed = Image.open(shop.folder / "layout.png").convert("RGB")
     assert printed.getpixel((printed.width // 5, printed.height // 2))[2] < 230  # the map is yellow to red

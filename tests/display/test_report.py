@@ -13,6 +13,7 @@ import inventory
 from tests.support import ALL_LAYERS, Workshop, X, Y, box, require_program
 
 MARKUP = '</script><img src=x onerror="alert(1)">'
+THREE_DIGITS = 5.6e-3  # with the tiles' own rounding
 SPIKE = 1023, 3  # a row at the edge of a block
 
 
@@ -110,15 +111,17 @@ def test_a_click_finds_the_geotiffs_values(result, opened):
     for layer in ALL_LAYERS["layers"]:
         line = page.locator(f"#cell [data-layer={layer}] td:last-child")
         expected = in_geotiff(result, f"{layer}_2021", *SPIKE)
-        assert figure(line.locator("b").inner_text()) == pytest.approx(expected["total"], rel=6e-4)
+        assert figure(line.locator("b").inner_text()) == pytest.approx(expected["total"], rel=THREE_DIGITS)
         bounds = map(figure, line.locator("small").inner_text().split(" to "))
-        assert list(bounds) == pytest.approx([expected["lower"], expected["upper"]], rel=6e-3)
+        assert list(bounds) == pytest.approx([expected["lower"], expected["upper"]], rel=THREE_DIGITS + 8e-3)
 
     page.select_option("#layer", "emission_change")
     middle = zoom_to(page, *SPIKE)
     page.locator("#map").click(position=middle)
-    change = in_geotiff(result, "change/emission_change_2014_2021", *SPIKE)["total"]
-    assert figure(page.locator("#cell [data-layer=emission_change] b").inner_text()) == pytest.approx(change, rel=6e-4)
+    for layer in "emission_change", "ecr_change", "ecr_change_percent":
+        change = in_geotiff(result, f"change/{layer}_2014_2021", *SPIKE)["total"]
+        shown = figure(page.locator(f"#cell [data-layer={layer}] b").inner_text())
+        assert shown == pytest.approx(change, rel=THREE_DIGITS)
 
 
 def test_risk_has_its_own_colours_on_the_tiles_of_concentration(result, opened):
@@ -128,7 +131,7 @@ def test_risk_has_its_own_colours_on_the_tiles_of_concentration(result, opened):
         middle = zoom_to(page, *SPIKE)
         value = in_geotiff(result, f"{layer}_2021", *SPIKE)["total"]
         assert colour(picture(page), middle["x"], middle["y"]) == class_colour(result, layer, value)
-    assert not list((result.path / "report_files").glob("ecr_2021*"))
+    assert not list((result.path / "report_files").glob("ecr*"))
 
 
 def test_a_swipe_shows_two_years(result, opened):
@@ -194,4 +197,4 @@ def test_a_comparison(shop, opened):
     inventory.compare(base, lower, shop.out)
     page = opened(shop.out / "report.html")
     page.locator("#map").click()
-    expect(page.locator("#cell [data-layer=emission_change_percent] b")).to_have_text("−75.00")
+    expect(page.locator("#cell [data-layer=emission_change_percent] b")).to_have_text("−75.0")

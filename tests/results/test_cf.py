@@ -95,7 +95,7 @@ def test_a_grid_that_cf_cannot_name_has_each_cells_position(result, file):
 def test_any_grid_is_valid_and_keeps_its_crs(tmp_path, crs, lon, lat, name):
     x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
     grid, path = Grid.fitted(crs, 1000, (x, y, x + 9000, y + 5000)), tmp_path / "grid.nc"
-    create_netcdf(path, grid, [2021], [plain_layers("i-tef")["emission"]], {"source": "a", "title": "b"}, 1024)
+    create_netcdf(path, grid, [2021], {plain_layers("i-tef")["emission"]: (1, 1, 1)}, {"source": "a", "title": "b"})
     assert not cf_faults(path)
     with xr.open_dataset(path, decode_coords="all") as dataset:
         assert dataset["spatial_ref"].attrs.get("grid_mapping_name") == name

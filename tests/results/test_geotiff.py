@@ -57,11 +57,11 @@ def test_cells_and_overviews_whatever_the_blocks(height, width, block_size):
         path = written(Path(folder), values, block_size)
         with rasterio.open(path) as dataset:
             np.testing.assert_array_equal(dataset.read(), values)
-            levels = len(dataset.overviews(1))
-        assert max(height, width) <= 256 * 2**levels
-        for level in range(levels):
+            factors = [4 * 2**level for level in range(len(dataset.overviews(1)))]
+        assert max(height, width) <= 256 * max(factors, default=1)
+        for level, factor in enumerate(factors):
             with rasterio.open(path, overview_level=level) as overview:
-                np.testing.assert_allclose(overview.read(), means(values, 2 ** (level + 1)), rtol=1e-6)
+                np.testing.assert_allclose(overview.read(), means(values, factor), rtol=1e-6)
 
 
 @pytest.fixture(params=[b"II*", b"II+"], ids=["classic", "big"])

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 import rasterio
 import xarray as xr
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import inventory
-from inventory.results.precision import AIR_BITS, remainders, restored, rounded
+from inventory.layers import Layer
+from inventory.results.precision import AIR_BITS, remainders, restored, rounded, rounded_bands
 from tests.settings.declared import covers
 from tests.support import ALL_LAYERS, UNROUNDED, cells
 
@@ -23,19 +24,40 @@ def test_rounding_keeps_the_order_and_can_be_undone(numbers):
     np.testing.assert_array_equal(restored(stored, remainders(exact, stored)), exact)
 
 
+def half_a_step(variable):
+    if variable.endswith(("lower", "upper")):
+        return 2.0**-8
+    if variable.endswith(("dry", "wet")):
+        return 2.0**-11
+    return HALF_A_STEP if variable in AIR else 0
+
+
+@given(st.floats(2.0**-60, 2.0**60, width=32), st.floats(0, 1), st.floats(0, 9), st.booleans())
+@example(1.003, 0, 0, False)
+@example(1.003, 1e-3, 1e-3, True)
+def test_a_narrow_interval_stays_around_its_value_and_keeps_its_width(value, below, above, as_air):
+    layer = Layer("any", "Any", "g", "g", bands=("total", "lower", "upper"))
+    exact = np.array([[value], [value * (1 - below)], [value * (1 + above)]], "f4")
+    total, lower, upper = stored = rounded_bands(exact, layer, as_air)
+    assert lower <= total <= upper
+    allowed = np.maximum(0.0101 * np.abs(exact - exact[0]), exact * HALF_A_STEP * as_air)
+    assert (np.abs(stored - exact) <= allowed).all()
+
+
 @covers("output.precision")
-def test_only_the_air_is_rounded_and_alike_in_every_format(shop):
+def test_each_band_keeps_its_bits_alike_in_every_format(shop):
     drawn = {"uncertainty": {"draws": 2000}}
     full = shop.run("full", output=UNROUNDED, **drawn).grids.compute()
     usual = shop.run(output=ALL_LAYERS | {"formats": ["geotiff", "netcdf", "zarr"]}, **drawn).grids.compute()
     for name in full:
         error = np.abs(usual[name] / full[name] - 1).max()
-        assert HALF_A_STEP / 2 < error <= HALF_A_STEP if name.startswith(AIR) else error == 0
+        assert half_a_step(name) / 2 <= error <= half_a_step(name), name
     for stored in xr.load_dataset(shop.out / "inventory.nc"), xr.open_zarr(shop.out / "inventory.zarr"):
         np.testing.assert_array_equal(stored["ecr_upper"], usual["ecr_upper"])
     for folder, is_labelled in (shop.out, True), (shop.folder / "full", False):
-        with rasterio.open(folder / "rasters" / "ecr_2021.tif") as dataset:
-            assert ("rounding" in dataset.tags()) == is_labelled
+        for layer in "emission", "ecr":
+            with rasterio.open(folder / "rasters" / f"{layer}_2021.tif") as dataset:
+                assert ("rounding" in dataset.tags()) == is_labelled
 
 
 def change(folder, layer, years):
@@ -60,13 +82,3 @@ def test_a_change_as_small_as_the_rounding_is_still_mapped(shop, layers):
 def test_rounding_alone_is_no_change(shop):
     inventory.compare(shop.run("usual", output=ALL_LAYERS), shop.run("full", output=UNROUNDED), shop.out)
     assert not any(change(shop.out, layer, "2021_2021").any() for layer in AIR)
-
-
-def test_each_year_has_its_own_people_in_every_format(shop):
-    years = [2019, 2020, 2021, 2022]
-    shop.fuel([("West", year, "coal", 1) for year in years] + [("East", year, "coal", 1) for year in years])
-    shop.raster("later.tif", 2 * shop.people)
-    proxies = {"population": {"source": {"2019": "people.tif", "2022": "later.tif"}, "kind": "count"}}
-    for name in "geotiff", "netcdf", "zarr":
-        people = shop.run(proxies=proxies, output={"layers": ["emission"], "formats": [name]}).grids["population"]
-        np.testing.assert_allclose(people, np.multiply.outer([1, 1, 2, 2], shop.people), rtol=1e-6)

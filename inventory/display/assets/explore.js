@@ -71,7 +71,7 @@ async function cellRows(column, row) {
   if (found.includes(null)) return element("p", {}, report.words.noTiles);
   return element("table", {}, ...wanted.map(({ name, layer, picture }, i) => {
     const [value, lower, upper] = found[i];
-    const figure = Number.isNaN(value) ? report.words.noData : number(value, 4);
+    const figure = Number.isNaN(value) ? report.words.noData : number(value);
     const bounds = Number.isFinite(lower) ? element("small", {}, span(lower, upper)) : "";
     return element(
       "tr", { "data-layer": name, "data-year": picture.label },

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import signal
 import sys
 from importlib import import_module
@@ -63,13 +64,21 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="backslashreplace")  # an old Windows console cannot show every name
     route_library_messages()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as Ctrl-C does
+
+
+def _tune_process() -> None:
+    """For speed. A program that calls the library keeps its own settings."""
     # Searching the loaded libraries for garbage, while they load and again on exit, costs a second.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # blocks fill the cores, and its idle threads would spin
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")  # a block's arrays live too briefly to repay huge pages
+    sys.setswitchinterval(0.0005)  # so that a thread in numpy seldom waits for one that runs plain Python
 
 
 def main() -> None:
     _prepare_process()
+    _tune_process()
     try:
         app(prog_name="pcddf")
     except InputError as error:

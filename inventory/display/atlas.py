@@ -163,8 +163,8 @@ class Atlas:
         points, ring, owners = self._vertices
         starts_ring = np.diff(ring, prepend=-1) > 0
         ends_ring = np.roll(starts_ring, -1)
-        moves_a_step = np.diff(np.round(points / step_m), axis=0, prepend=0).any(axis=1)
-        kept = starts_ring | ends_ring | moves_a_step
+        across, down = np.diff(np.round(points / step_m), axis=0, prepend=0).T
+        kept = starts_ring | ends_ring | (across != 0) | (down != 0)
         return Rings(points[kept], np.flatnonzero(starts_ring[kept]), owners)
 
     @cached_property

@@ -12,6 +12,7 @@ from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
 from inventory.notes import Notes
 from inventory.project.sectors import HOUSEHOLDS
+from inventory.spatial.grid import Window
 from inventory.spatial.smoothing import smoothed_per_km2
 
 _DENSE_PER_KM2 = 1500  # an urban centre, in the UN's Degree of Urbanisation
@@ -54,10 +55,11 @@ def _shares_in_cities(people: str, allocation: Allocation, runner: Runner) -> np
         counts[block.coarsened(factor).within(coarse)] += values
     is_dense = smoothed_per_km2(counts, tiling.grid.coarsened(factor), SMOOTHING_M) > _DENSE_PER_KM2
 
-    shares = np.zeros(len(allocation.mapped))
-    for block in tiling.blocks:
-        if is_dense[block.coarsened(factor).within(coarse)].any():
-            rows, columns = (centres.astype(int) // factor for centres in block.centres())
-            dense_cells = is_dense[np.ix_(rows - coarse.top, columns - coarse.left)]
-            shares += allocation.shares(block, {people})[people].gather(dense_cells.astype(float))
-    return shares
+    def in_cities(block: Window) -> np.ndarray:
+        own = block.coarsened(factor)
+        dense_cells = is_dense[own.within(coarse)].repeat(factor, axis=0).repeat(factor, axis=1)
+        shares = allocation.shares(block, {people})[people]
+        return shares.gather(dense_cells[block.within(own.refined(factor))].astype(float))
+
+    with_cities = [block for block in tiling.blocks if is_dense[block.coarsened(factor).within(coarse)].any()]
+    return sum(runner.local().map("Cities", in_cities, with_cities), np.zeros(len(allocation.mapped)))

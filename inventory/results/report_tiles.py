@@ -5,7 +5,6 @@ vary little and so take little room. `display/assets/tiles.js` reads them.
 """
 
 import base64
-import json
 import zlib
 from pathlib import Path
 from typing import NamedTuple
@@ -41,7 +40,7 @@ def _packed_band(values: np.ndarray, bits: int) -> str:
 
 def script(content: list[str]) -> tuple[str, int]:
     """And its stamp."""
-    text = json.dumps(content)
+    text = "[" + ",".join(f'"{each}"' for each in content) + "]"  # base64 needs no escapes
     stamp = zlib.crc32(text.encode())
     return f"pcddfTile({stamp},{text})", stamp
 

@@ -78,9 +78,17 @@ def scaled_by_cell(matrix: sparse.csc_array, values: np.ndarray) -> sparse.csc_a
     return sparse.csc_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+def scaled_by_column(matrix: sparse.csc_array, factors: np.ndarray) -> sparse.csc_array:
+    """Each column times its factor, without the entries that become zero."""
+    scaled = matrix.copy()
+    scaled.data *= np.repeat(factors, np.diff(matrix.indptr))
+    scaled.eliminate_zeros()
+    return scaled
+
+
 def only_cells(matrix: sparse.csc_array, kept: np.ndarray) -> sparse.csc_array:
     """A cells-by-polygons matrix without the entries of the other cells."""
-    entries = np.flatnonzero(kept[matrix.indices])
+    entries = np.flatnonzero(kept.take(matrix.indices))
     starts = np.searchsorted(entries, matrix.indptr)
     return sparse.csc_array((matrix.data[entries], matrix.indices[entries], starts), shape=matrix.shape)
 

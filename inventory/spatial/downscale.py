@@ -7,7 +7,7 @@ from operator import add
 import numpy as np
 from scipy import sparse
 
-from inventory.spatial.coverage import Outlines, only_cells
+from inventory.spatial.coverage import Outlines, only_cells, scaled_by_column
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.placed import Placed
 from inventory.spatial.regrid import Counts, regrid_by_polygon
@@ -72,5 +72,5 @@ class Shares:
 
     def matrix(self) -> sparse.csc_array:
         """Cells by regions."""
-        shares = [matrix @ sparse.diags_array(1 / totals) for matrix, totals in self._terms()]
+        shares = [scaled_by_column(matrix, 1 / totals) for matrix, totals in self._terms()]
         return sparse.csc_array(reduce(add, shares))

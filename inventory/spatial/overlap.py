@@ -1,212 +1,52 @@
-"""Exact areas of overlap between polygons and pixels, compiled with numba.
+"""Exact areas of overlap between polygons and pixels.
 
-Each edge adds the signed area that it sweeps to the pixels it crosses. A running sum along a row then gives the share
-of every pixel inside the polygon (Green's theorem), so no polygon is ever clipped.
+numba loads slowly, so the kernels are imported only when they are first needed.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from numba import njit
 
 from inventory.spatial.precompiling import wait_for_precompiling
 
 # Shares below this are rounding left by edges that cancel.
 NOISE = 1e-10
-_Pixels = tuple[Any, Any, Any, Any]  # top, left, height and width
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    try:
-        return njit(function, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # no folder can be written, so each process compiles for itself
-        return njit(function, nogil=True, **_OPTIONS)
-
-
-def _inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For a kernel's helper. Python cannot call it, which saves compiling a wrapper."""
-    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
-    return njit(function, **_OPTIONS, **options)
-
-
-@_inlined
-def _add_edge(
-    swept: np.ndarray, height: int | np.intp, width: int | np.intp, x0: float, y0: float, x1: float, y1: float
-) -> None:
-    """Add one edge to `swept`, which has `height` rows of `width + 1` values, flat."""
-    sign = 1.0
-    if y0 > y1:
-        sign = -1.0
-        x0, x1 = x1, x0
-        y0, y1 = y1, y0
-    slope = (x1 - x0) / (y1 - y0)
-    y = max(y0, 0.0)
-    bottom = min(y1, height * 1.0)
-    while y < bottom:
-        row = np.intp(y)
-        y_next = min(row + 1.0, bottom)
-        x = x0 + (y - y0) * slope
-        x_end = x0 + (y_next - y0) * slope
-        if x > x_end:
-            x, x_end = x_end, x
-        rise = sign * (y_next - y)
-        span = x_end - x
-        start = row * (width + 1)
-        y = y_next
-        if x_end <= 0:  # what passes to the left of the pixels counts in full from the first one on
-            swept[start] += rise
-            continue
-        if x < 0:
-            swept[start] -= rise * x / span
-            x = 0.0
-        while x < width:
-            column = np.intp(x)
-            x_next = min(column + 1.0, x_end)
-            part = rise * (x_next - x) / span if span > 0 else rise
-            beyond = part * ((x + x_next) / 2 - column)  # left of the edge here, so it counts from the next pixel
-            swept[start + column] += part - beyond
-            swept[start + column + 1] += beyond
-            if x_next >= x_end:
-                break
-            x = x_next
-
-
-@_compiled
-def _add_edges(swept: np.ndarray, height: int, width: int, edges: np.ndarray, left: float, top: float) -> None:
-    for i in range(edges.shape[0]):
-        _add_edge(swept, height, width, edges[i, 0] - left, edges[i, 1] - top, edges[i, 2] - left, edges[i, 3] - top)
 
 
 def covered_shares(edges: np.ndarray, top: int, left: int, height: int, width: int) -> np.ndarray:
     """Share of each pixel inside rings given as rows of (x0, y0, x1, y1). Holes run against their shells."""
+    from inventory.spatial.overlap_kernels import add_edges
+
     swept = np.zeros(height * (width + 1))
-    _add_edges(swept, height, width, edges, float(left), float(top))
+    add_edges(swept, height, width, edges, float(left), float(top))
     shares = np.cumsum(swept.reshape(height, width + 1)[:, :width], axis=1)
     return np.abs(shares, out=shares)
 
 
-@_inlined
-def _pixels_under(source: np.ndarray, x: np.ndarray, y: np.ndarray, i: int, j: int) -> _Pixels:
-    """The pixels under a cell. The height is 0 if they hold nothing."""
-    west, east, north, south = np.inf, -np.inf, np.inf, -np.inf
-    for corner in range(4):
-        cx = x[i + (corner >> 1), j + (corner & 1)]
-        cy = y[i + (corner >> 1), j + (corner & 1)]
-        if cx != cx:  # NaN
-            return 0, 0, 0, 0
-        west = min(west, cx)
-        east = max(east, cx)
-        north = min(north, cy)
-        south = max(south, cy)
-    if not (east > 0 and south > 0 and west < source.shape[1] and north < source.shape[0]):
-        return 0, 0, 0, 0
-    left = np.intp(west) if west > 0 else 0
-    top = np.intp(north) if north > 0 else 0
-    width = (np.intp(east) + 1 if east < source.shape[1] else source.shape[1]) - left
-    height = (np.intp(south) + 1 if south < source.shape[0] else source.shape[0]) - top
-    for row in range(height):
-        for column in range(width):
-            if source[top + row, left + column] != 0:
-                return top, left, height, width
-    return 0, 0, 0, 0
+def amounts_under(
+    source: np.ndarray, x: np.ndarray, y: np.ndarray, loops: np.ndarray, edges: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """What `source` holds under each cell, and under each closed loop inside a cell.
 
-
-@_inlined
-def _signed_area(x: np.ndarray, y: np.ndarray, i: int, j: int) -> float:
-    """Of a cell, in pixels. Negative where the raster is the grid's mirror image."""
-    first = (x[i + 1, j + 1] - x[i, j]) * (y[i + 1, j] - y[i, j + 1])
-    second = (y[i + 1, j + 1] - y[i, j]) * (x[i + 1, j] - x[i, j + 1])
-    return (first - second) / 2
-
-
-@_inlined
-def _drain(source: np.ndarray, swept: np.ndarray, pixels: _Pixels, area: float) -> float:
-    """The pixels times their shares in `swept`, which is left zeroed. `area` is the cell's signed one."""
-    top, left, height, width = pixels
-    noise = NOISE * min(abs(area), 1.0)
-    total = 0.0
-    for row in range(height):
-        start = row * (width + 1)
-        share = 0.0
-        for column in range(width):
-            share += swept[start + column]
-            swept[start + column] = 0.0
-            if abs(share) > noise:
-                total += share * source[top + row, left + column]
-        swept[start + width] = 0.0
-    return total if area > 0 else -total
-
-
-@_compiled
-def sum_under_cells(source: np.ndarray, x: np.ndarray, y: np.ndarray, swept: np.ndarray, out: np.ndarray) -> None:
-    """Set each cell of `out` to the `source` pixels under it, each times the share of it that the cell covers.
-
-    `x` and `y` are the cells' corners in pixels. `swept` is zeroed work space, large enough for any one cell.
+    `x` and `y` are the cells' corners in pixels. A row of `loops` is a cell's row and column, and the start and end of
+    its `edges`, which run from 0 to 1 across it. A loop's amount takes the sign of its direction.
     """
-    for i in range(out.shape[0]):
-        for j in range(out.shape[1]):
-            top, left, height, width = pixels = _pixels_under(source, x, y, i, j)
-            if height == 0:
-                continue
-            area = _signed_area(x, y, i, j)
-            clear_of_the_edge = 0 < top < source.shape[0] - 1 and 0 < left < source.shape[1] - 1
-            if height == 1 and width == 1 and clear_of_the_edge:
-                out[i, j] = abs(area) * source[top, left]
-                continue
-            for side in range(4):  # west, south, east, north
-                starts_south = ((side + 1) >> 1) & 1
-                starts_east = side >> 1
-                i0, j0 = i + starts_south, j + starts_east
-                i1, j1 = i + 1 - starts_east, j + starts_south
-                _add_edge(swept, height, width, x[i0, j0] - left, y[i0, j0] - top, x[i1, j1] - left, y[i1, j1] - top)
-            total = _drain(source, swept, pixels, area)
-            out[i, j] = total if total > 0 else 0.0
+    from inventory.spatial.overlap_kernels import sum_under_cells, sum_under_loops
 
-
-@_inlined
-def _in_cell(corners: np.ndarray, i: int, j: int, across: float, down: float) -> float:
-    """A position between a cell's four corners."""
-    upper = corners[i, j] + (corners[i, j + 1] - corners[i, j]) * across
-    lower = corners[i + 1, j] + (corners[i + 1, j + 1] - corners[i + 1, j]) * across
-    return upper + (lower - upper) * down
-
-
-@_compiled
-def sum_under_loops(
-    source: np.ndarray,
-    x: np.ndarray,
-    y: np.ndarray,
-    loops: np.ndarray,
-    edges: np.ndarray,
-    swept: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """As `sum_under_cells`, for closed loops inside cells. The sums take the sign of the loops' direction.
-
-    A row of `loops` is a cell's row and column, and the start and end of its `edges`, which run from 0 to 1 across it.
-    """
-    for number in range(len(out)):
-        i, j = loops[number, 0], loops[number, 1]
-        top, left, height, width = pixels = _pixels_under(source, x, y, i, j)
-        if height == 0:
-            continue
-        for edge in range(loops[number, 2], loops[number, 3]):
-            x0 = _in_cell(x, i, j, edges[edge, 0], edges[edge, 1]) - left
-            y0 = _in_cell(y, i, j, edges[edge, 0], edges[edge, 1]) - top
-            x1 = _in_cell(x, i, j, edges[edge, 2], edges[edge, 3]) - left
-            y1 = _in_cell(y, i, j, edges[edge, 2], edges[edge, 3]) - top
-            _add_edge(swept, height, width, x0, y0, x1, y1)
-        out[number] = _drain(source, swept, pixels, _signed_area(x, y, i, j))
+    source = np.ascontiguousarray(source, dtype=float)
+    swept = np.zeros(source.shape[0] * (source.shape[1] + 1))
+    by_cell = np.zeros((x.shape[0] - 1, x.shape[1] - 1))
+    by_loop = np.zeros(len(loops))
+    sum_under_cells(source, x, y, swept, NOISE, by_cell)
+    sum_under_loops(source, x, y, loops, edges, swept, NOISE, by_loop)
+    return by_cell, by_loop
 
 
 def compile_kernels() -> None:
     """The first use after installing takes a few seconds, which a thread can spend while files are being read."""
+    from inventory.spatial.overlap_kernels import start_numba
+
+    start_numba()
     wait_for_precompiling()
     no_edges = np.zeros((0, 4))
     square = np.zeros((2, 2))
-    swept = np.zeros(6)
     covered_shares(no_edges, top=0, left=0, height=1, width=1)
-    sum_under_cells(square, square, square, swept, np.zeros((1, 1)))
-    sum_under_loops(square, square, square, np.zeros((0, 4), np.intp), no_edges, swept, np.zeros(0))
+    amounts_under(square, square, square, np.zeros((0, 4), np.intp), no_edges)

@@ -10,7 +10,15 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-_KERNELS = "inventory.spatial.overlap"
+_KERNELS = "inventory.spatial.overlap_kernels"
+_SCRIPT = """
+import gc, os, sys
+gc.disable()
+sys.modules["scipy"] = None  # numba would load it, though the kernels need none of it
+from inventory.spatial.overlap import compile_kernels
+compile_kernels()
+os._exit(0)
+"""
 _running: list[subprocess.Popen] = []
 
 
@@ -18,12 +26,10 @@ _running: list[subprocess.Popen] = []
 def precompiling() -> Iterator[None]:
     has_spare_core = (os.cpu_count() or 1) > 1
     if has_spare_core and _KERNELS not in sys.modules:
-        script = f"import gc, os; gc.disable(); import {_KERNELS} as kernels; kernels.compile_kernels(); os._exit(0)"
         silent = subprocess.DEVNULL
         with suppress(OSError):
-            # -P keeps the user's own folder off the module path.
-            process = subprocess.Popen([sys.executable, "-P", "-c", script], stdin=silent, stdout=silent, stderr=silent)
-            _running.append(process)
+            command = [sys.executable, "-P", "-c", _SCRIPT]  # -P keeps the user's own folder off the module path
+            _running.append(subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent))
     try:
         yield
     finally:

@@ -15,7 +15,7 @@ LONLAT = "EPSG:4326"
 LATTICE_M = 8000  # straight lines between points this far apart stray by some 2 m
 METRES_PER_DEGREE = 111_320
 _LONGEST_EDGE_M = 5000
-_POINTS_PER_THREAD = 1_000_000
+_POINTS_PER_THREAD = 250_000
 _STRETCHED_M = 500_000  # no edge of `_LONGEST_EDGE_M` grows to this unless it is torn
 _WIDE_M = 10 * _STRETCHED_M  # a torn shape reaches across the map, so narrower ones are not examined
 

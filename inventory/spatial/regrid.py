@@ -4,7 +4,7 @@ People are taken as even within a pixel. Where a polygon covers only a part of a
 under that part, so a town stays on its own side of a border or a coast however large the cells are.
 """
 
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -16,7 +16,7 @@ from inventory.spatial.borders import Borders
 from inventory.spatial.coverage import Outlines, scaled_by_cell
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.mesh import Overlay, finite_window, turns
-from inventory.spatial.overlap import NOISE, covered_shares, sum_under_cells, sum_under_loops
+from inventory.spatial.overlap import NOISE, amounts_under, covered_shares
 from inventory.spatial.resample import filled_from_nearest
 
 _MOST_PIXELS = 16_000_000  # read at once
@@ -51,17 +51,16 @@ class _Tally:
     def add_raster(self, source: Counts, columns: np.ndarray, rows: np.ndarray) -> None:
         """The cells' corners lie at these pixel positions."""
         whole = Window.of_shape(source.shape)
-        reached = finite_window(columns, rows)
-        if reached is None:
-            return
-        for turn in turns(source.crs, source.transform):
-            if reached.left + turn >= whole.right or reached.right + turn <= 0:
+        waiting = [Window.of_shape(self.in_cells.shape)]
+        while waiting:
+            cells = waiting.pop()
+            x, y = columns[_corner_slices(cells)], rows[_corner_slices(cells)]
+            under = _pixels_under(x, y, turns(source.crs, source.transform), whole)
+            if cells.size > 1 and any(pixels.size > _MOST_PIXELS for pixels in under.values()):
+                waiting += _halves(cells)
                 continue
-            for cells, pixels in _readable_parts(columns + turn, rows, whole):
-                corners = _corner_slices(cells)
-                x = columns[corners] + (turn - pixels.left)
-                y = rows[corners] - pixels.top
-                self._add(cells, source.read(pixels), x, y)
+            for turn, pixels in under.items():
+                self._add(cells, source.read(pixels), x + (turn - pixels.left), y - pixels.top)
 
     def set_cell(self, cell: Window, parts: np.ndarray) -> None:
         """Replace one cell's amount with that of its square of equal parts."""
@@ -73,17 +72,11 @@ class _Tally:
     def _add(self, cells: Window, values: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
         if not values.any():
             return
-        values = np.ascontiguousarray(values, dtype=float)
-        swept = np.zeros(values.shape[0] * (values.shape[1] + 1))
-        by_cell = np.zeros(cells.shape)
-        sum_under_cells(values, x, y, swept, by_cell)
-        self.in_cells[cells.slices] += by_cell
-
         chosen = self.borders.within(cells)
         places = self.borders.cells[chosen] - [cells.top, cells.left]
         loops = np.column_stack([places, self.borders.starts[chosen], self.borders.starts[chosen + 1]])
-        by_loop = np.zeros(len(chosen))
-        sum_under_loops(values, x, y, loops, self.borders.edges, swept, by_loop)
+        by_cell, by_loop = amounts_under(values, x, y, loops, self.borders.edges)
+        self.in_cells[cells.slices] += by_cell
         self.in_loops[chosen] += by_loop
 
     def in_borders(self) -> np.ndarray:
@@ -170,20 +163,19 @@ def _outline(overlay: Overlay, window: Window) -> np.ndarray:
     return np.concatenate([north, east, south[::-1], west[::-1]])
 
 
-def _readable_parts(columns: np.ndarray, rows: np.ndarray, whole: Window) -> Iterator[tuple[Window, Window]]:
-    """Pairs of (cells, the pixels under them), halved until the pixels fit in memory."""
-    waiting = [Window(0, columns.shape[0] - 1, 0, columns.shape[1] - 1)]
-    while waiting:
-        cells = waiting.pop()
-        corners = _corner_slices(cells)
-        under = finite_window(columns[corners], rows[corners])
-        pixels = under.overlap(whole) if under else None
-        if pixels is None:
-            continue
-        if pixels.size <= _MOST_PIXELS or cells.size == 1:
-            yield cells, pixels
-        else:
-            waiting += _halves(cells)
+def _pixels_under(
+    columns: np.ndarray, rows: np.ndarray, shifts: tuple[float, ...], whole: Window
+) -> dict[float, Window]:
+    """The raster's pixels under these positions, for each shift of the columns that meets any."""
+    reached = finite_window(columns, rows)
+    if reached is None:
+        return {}
+    found = {}
+    for shift in shifts:
+        shifted = reached._replace(left=math.floor(reached.left + shift), right=math.ceil(reached.right + shift))
+        if pixels := shifted.overlap(whole):
+            found[shift] = pixels
+    return found
 
 
 def _halves(cells: Window) -> list[Window]:

@@ -67,7 +67,7 @@ def test_figures_are_the_same_whoever_draws_them(shop, monkeypatch):
 @pytest.mark.slow
 def test_the_second_process_leaves_the_kernels_in_the_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.delitem(sys.modules, "inventory.spatial.overlap")
+    monkeypatch.delitem(sys.modules, "inventory.spatial.overlap_kernels", raising=False)
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     with precompiling.precompiling():
         precompiling.wait_for_precompiling()

@@ -27,10 +27,11 @@ def compress_planes(planes: Iterable[np.ndarray]) -> bytes:
 
 def byte_planes(values: np.ndarray, count: int | None = None) -> np.ndarray:
     """Every value's lowest byte, then every second byte, and so on. Like bytes side by side compress better."""
-    numbers = values.view(f"<u{values.itemsize}")
+    numbers = values.view(f"<u{values.itemsize}").copy()
     planes = np.empty((count or values.itemsize, *values.shape), np.uint8)
-    for byte in range(len(planes)):
-        planes[byte] = numbers >> 8 * byte
+    for plane in planes:
+        plane[...] = numbers  # keeps the lowest byte
+        numbers >>= 8
     return planes
 
 

@@ -171,7 +171,9 @@ def _compressed(place: Place, bands: np.ndarray, overview_bits: int, spool: Spoo
 
 def _predicted(values: np.ndarray) -> np.ndarray:
     """TIFF's predictor for floats: a row's highest bytes, then its next ones, each as a step from the byte before."""
-    rows = np.hstack(list(byte_planes(values)[::-1]))
-    steps = rows.copy()
-    steps[:, 1:] -= rows[:, :-1]
-    return steps.ravel()
+    rows = byte_planes(values)[::-1].transpose(1, 0, 2).ravel()
+    steps = np.empty_like(rows)
+    np.subtract(rows[1:], rows[:-1], out=steps[1:])
+    row_starts = slice(None, None, values[0].nbytes)
+    steps[row_starts] = rows[row_starts]
+    return steps

@@ -1,9 +1,6 @@
 """The `pcddf` command. Each subcommand imports what it needs when it runs, so that --help answers at once."""
 
-import atexit
-import gc
 import io
-import os
 import signal
 import sys
 from importlib import import_module
@@ -12,6 +9,7 @@ from typing import Annotated
 import typer
 
 from inventory.cli.terminal import Commands, errors, is_read_by_program, route_library_messages
+from inventory.cli.tuning import tune_process
 from inventory.errors import InputError, RunError
 from inventory.results.layout import DISTRIBUTION
 
@@ -66,19 +64,9 @@ def _prepare_process() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as Ctrl-C does
 
 
-def _tune_process() -> None:
-    """For speed. A program that calls the library keeps its own settings."""
-    # Searching the loaded libraries for garbage, while they load and again on exit, costs a second.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # blocks fill the cores, and its idle threads would spin
-    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")  # a block's arrays live too briefly to repay huge pages
-    sys.setswitchinterval(0.0005)  # so that a thread in numpy seldom waits for one that runs plain Python
-
-
 def main() -> None:
     _prepare_process()
-    _tune_process()
+    tune_process()
     try:
         app(prog_name="pcddf")
     except InputError as error:

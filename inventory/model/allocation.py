@@ -46,7 +46,7 @@ class WeightStore:
 
 @dataclass(frozen=True)
 class Tiling:
-    """The domain cut into blocks. `blocks` are those that a region touches."""
+    """The domain cut into blocks. `blocks` are those that a region touches, without their empty margins."""
 
     grid: Grid
     domain: Window

@@ -1,6 +1,7 @@
 """A year's emissions, split into parts that are each spread in one way."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -68,4 +69,8 @@ def streams_of(parts: list[Part]) -> tuple[Stream, ...]:
 
 def mixture_of(sampler: Sampler, parts: list[Part], coarse: bool = False) -> Mixture:
     has_sectors = any(part.sector != HOUSEHOLDS for part in parts)
-    return Mixture(sampler, streams_of(parts), coarse, by_shares=has_sectors)
+    return _shared_mixture(sampler, streams_of(parts), coarse, has_sectors)
+
+
+# A year's emission and its air need the same lattice, which a mixture fills as it goes.
+_shared_mixture = lru_cache(maxsize=4)(Mixture)

@@ -22,15 +22,16 @@ from inventory.model.allocation import Allocation, Tiling, WeightStore, mapped_c
 from inventory.model.execution import Runner, Scratch
 from inventory.model.saturated_weights import Saturating
 from inventory.notes import Notes
-from inventory.spatial.coverage import Outlines
+from inventory.spatial.coverage import Outlines, trimmed
 from inventory.spatial.downscale import Proxy
-from inventory.spatial.grid import Grid, Window
+from inventory.spatial.grid import TILE, Grid, Window
 from inventory.spatial.regrid import amount_under
 
 
 class _Weighed(NamedTuple):
     """One block, by key."""
 
+    window: Window
     column_sums: dict[str, np.ndarray]  # empty if no region touches the block
     raster_people: dict[str, float]  # in the regions or not
 
@@ -38,25 +39,32 @@ class _Weighed(NamedTuple):
 @dataclass(frozen=True)
 class _Weigher:
     grid: Grid
+    block_size: int
     regions: Outlines
     proxies: dict[str, Proxy]
     by_region: WeightStore
     by_piece: WeightStore  # of zones
 
     def first_pass(self, block: Window) -> _Weighed:
+        """The block shrinks to the tiles that regions touch, which spares every later step its empty cells."""
         coverage = self.regions.coverage(block)
         if not coverage.nnz:
-            return _Weighed({}, self._people_outside_the_regions(block))
-        found = _Weighed({AREA: self.by_region.put(block, AREA, coverage)}, {})
+            return _Weighed(block, {}, self._people_in([block]))
+        kept = block
+        if self.block_size % TILE == 0:  # or else a file's tiles and chunks would not meet its edges
+            coverage, kept = trimmed(coverage, block, TILE)
+        margins = [part for part in block.blocks(self.block_size, cut_at=kept) if part != kept]
+        found = _Weighed(kept, {AREA: self.by_region.put(kept, AREA, coverage)}, self._people_in(margins))
         for key, proxy in self.proxies.items():
-            weights, found.raster_people[key] = proxy.weights(self.grid, block, self.regions, coverage)
+            weights, people = proxy.weights(self.grid, kept, self.regions, coverage)
+            found.raster_people[key] = found.raster_people.get(key, 0.0) + people
             store = self.by_piece if proxy.zones else self.by_region
-            found.column_sums[key] = store.put(block, key, weights)
+            found.column_sums[key] = store.put(kept, key, weights)
         return found
 
-    def _people_outside_the_regions(self, block: Window) -> dict[str, float]:
+    def _people_in(self, windows: list[Window]) -> dict[str, float]:
         return {
-            key: amount_under(proxy.raster, self.grid, block)
+            key: sum(amount_under(proxy.raster, self.grid, window) for window in windows)
             for key, proxy in self.proxies.items()
             if proxy.raster and not proxy.zones
         }
@@ -76,6 +84,7 @@ def allocate(
     names = ground.regions["name"]
     weigher = _Weigher(
         grid=ground.grid,
+        block_size=block_size,
         regions=Outlines(ground.shapes, ground.grid),
         proxies=proxies,
         by_region=WeightStore(scratch, "regions"),
@@ -83,7 +92,7 @@ def allocate(
     )
     every_block = ground.domain.blocks(block_size, ground.grid.window)
     weighed = runner.map("Weighing cells", weigher.first_pass, every_block)
-    touched = {block: found for block, found in zip(every_block, weighed, strict=True) if found.column_sums}
+    touched = {found.window: found for found in weighed if found.column_sums}
     tiling = Tiling(ground.grid, ground.domain, block_size, list(touched))
     by_block = {key: np.array([found.column_sums[key] for found in touched.values()]) for key in (AREA, *proxies)}
     _require_area(names, by_block[AREA])

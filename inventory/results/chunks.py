@@ -8,9 +8,9 @@ import numpy as np
 from inventory.results.deflating import padded
 from inventory.results.hdf5 import filtered
 from inventory.results.spool import Piece, Spool
-from inventory.spatial.grid import Grid, Window
+from inventory.spatial.grid import TILE, Grid, Window
 
-_SMALLEST_SIDE, _LARGEST_SIDE = 64, 256  # cells
+_SMALLEST_SIDE = 64  # cells
 _MOST_REPEATED_CELLS = 4096  # in a chunk; the quick deflate misses repeats that lie farther apart
 
 ChunkShape = tuple[int, int, int]  # years, rows and columns
@@ -27,7 +27,7 @@ def chunk_shape(grid: Grid, block_size: int, like_years: int = 1) -> ChunkShape:
 
     Years with the same map share a chunk, which then takes hardly more room than one of them.
     """
-    side = _largest_divisor(block_size, range(_SMALLEST_SIDE, _LARGEST_SIDE + 1))
+    side = _largest_divisor(block_size, range(_SMALLEST_SIDE, TILE + 1))
     rows, columns = min(side, grid.height), min(side, grid.width)
     if like_years > 1:
         rows = _largest_divisor(rows, range(1, _MOST_REPEATED_CELLS // columns + 1))

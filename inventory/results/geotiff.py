@@ -12,11 +12,11 @@ import rasterio
 
 from inventory.results.crs_names import named_crs
 from inventory.results.precision import STORED
-from inventory.results.pyramid import TILE, Place, Tiles, all_tiles, factors
+from inventory.results.pyramid import Place, Tiles, all_tiles, factors
 from inventory.results.spool import new_spool
 from inventory.results.stored_maps import BandSummary, StoredMap
 from inventory.results.tiff_layout import Image, read_fields, write_tiff
-from inventory.spatial.grid import Window
+from inventory.spatial.grid import TILE, Window
 
 # How pyramid.py stores a tile.
 _ENCODING = {

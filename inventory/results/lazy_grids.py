@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import groupby
-from operator import itemgetter
 from typing import Any
 
 import dask
@@ -22,8 +21,9 @@ Reader = Callable[[Layer, int, Window], np.ndarray]  # all of a layer's bands, f
 
 
 def lazy_grids(manifest: RunManifest, read: Reader, dtype: type) -> xr.Dataset:
-    every_block = manifest.grid.window.blocks(manifest.block_size)
-    rows = [list(row) for _, row in groupby(every_block, key=lambda block: block.top)]
+    whole, size = manifest.grid.window, manifest.block_size
+    rows = [list(row) for _, row in groupby(whole.blocks(size), key=lambda square: square.top)]
+    by_square = {block.coarsened(size).refined(size).overlap(whole) or block: block for block in manifest.blocks}
     variables = {}
     for layer in manifest.layers:
         # A block's bands are read together, once.
@@ -34,7 +34,7 @@ def lazy_grids(manifest: RunManifest, read: Reader, dtype: type) -> xr.Dataset:
         for number, (band, name) in enumerate(layer.variables().items()):
             variables[name] = xr.Variable(
                 dims=("year", "y", "x"),
-                data=da.stack([_band(reads, number, rows, dtype) for reads in by_year]),
+                data=da.stack([_band(reads, number, rows, by_square, dtype) for reads in by_year]),
                 attrs=layer.attributes(band),
                 encoding={"grid_mapping": GRID_MAPPING},
             )
@@ -43,10 +43,23 @@ def lazy_grids(manifest: RunManifest, read: Reader, dtype: type) -> xr.Dataset:
     return xr.Dataset(variables, coordinates, manifest.file_tags())
 
 
-def _band(reads: dict[Window, Any], number: int, rows: list[list[Window]], dtype: type) -> da.Array:
-    def piece(block: Window) -> da.Array:
-        if block not in reads:
-            return da.full(block.shape, np.nan, dtype=dtype, chunks=-1)
-        return da.from_delayed(dask.delayed(itemgetter(number))(reads[block]), block.shape, dtype)
+def _band(
+    reads: dict[Window, Any], number: int, rows: list[list[Window]], by_square: dict[Window, Window], dtype: type
+) -> da.Array:
+    def piece(square: Window) -> da.Array:
+        block = by_square.get(square)
+        if block is None:
+            return da.full(square.shape, np.nan, dtype=dtype, chunks=-1)
+        values = dask.delayed(Boxed(partial(_in_square, number, block, square)))(reads[block])
+        return da.from_delayed(values, square.shape, dtype)
 
     return da.block([[piece(block) for block in row] for row in rows])
+
+
+def _in_square(band: int, block: Window, square: Window, bands: np.ndarray) -> np.ndarray:
+    """A block may have lost its empty margins."""
+    if block == square:
+        return bands[band]
+    values = np.full(square.shape, np.nan, bands.dtype)
+    values[block.within(square)] = bands[band]
+    return values

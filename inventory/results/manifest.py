@@ -94,7 +94,7 @@ class RunManifest(Manifest):
     scenario: str | None
     years: list[int]
     formats: list[str]
-    blocks: list[Window]  # those with any data
+    blocks: list[Window]  # those with any data; each lies in one square of `block_size`
     layers: list[Layer]
     monthly_shares: dict[int, list[float]]
     # The project file with its defaults filled in. It stays plain data: today's schema would add today's defaults.

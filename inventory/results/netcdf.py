@@ -11,9 +11,7 @@ from inventory.results.cf import map_variables, position_variables, positions, r
 from inventory.results.chunks import ChunkShape, write_chunks
 from inventory.results.hdf5 import add_map, new_netcdf, write_chunk, writing
 from inventory.results.stored_maps import StoredMap
-from inventory.spatial.grid import Grid, Window
-
-_POSITION_SIDE = 256  # cells, of a chunk of latitudes or longitudes
+from inventory.spatial.grid import TILE, Grid, Window
 
 
 def create_netcdf(
@@ -28,11 +26,11 @@ def create_netcdf(
 
 
 def _add_positions(file: Any, grid: Grid) -> None:
-    shape = min(_POSITION_SIDE, grid.height), min(_POSITION_SIDE, grid.width)
+    shape = min(TILE, grid.height), min(TILE, grid.width)
     for name, described in position_variables(grid).items():
         add_map(file, name, described, shape)
     if position_variables(grid):
-        for chunk in grid.window.blocks(_POSITION_SIDE):
+        for chunk in grid.window.blocks(TILE):
             for name, values in positions(grid, chunk).items():
                 write_chunk(file[name], (chunk.top, chunk.left), values)
 

@@ -13,9 +13,8 @@ import numpy as np
 from inventory.results.deflating import byte_planes, compress, padded
 from inventory.results.precision import ALL_BITS, STORED, rounded
 from inventory.results.spool import Piece, Spool
-from inventory.spatial.grid import Grid, Window
+from inventory.spatial.grid import TILE, Grid, Window
 
-TILE = 256  # pixels along a side
 _FIRST_FACTOR = 4  # an overview of half the size would add a quarter to the file, and is hardly quicker to draw
 
 

@@ -72,6 +72,23 @@ class Outlines:
         return self._edges[self._first_edge[polygon] : self._first_edge[polygon + 1]]
 
 
+def trimmed(coverage: sparse.csc_array, window: Window, step: int) -> tuple[sparse.csc_array, Window]:
+    """Without the window's empty margins, as far as its edges can lie at multiples of `step`."""
+    rows = coverage.indices // window.shape[1]
+    columns = coverage.indices - rows * window.shape[1]
+    covered = Window(
+        top=window.top + int(rows.min()),
+        bottom=window.top + int(rows.max()) + 1,
+        left=window.left + int(columns.min()),
+        right=window.left + int(columns.max()) + 1,
+    )
+    kept = covered.coarsened(step).refined(step).overlap(window) or window
+    if kept == window:
+        return coverage, window
+    cells = (rows - (kept.top - window.top)) * kept.shape[1] + columns - (kept.left - window.left)
+    return sparse.csc_array((coverage.data, cells, coverage.indptr), shape=(kept.size, coverage.shape[1])), kept
+
+
 def scaled_by_cell(matrix: sparse.csc_array, values: np.ndarray) -> sparse.csc_array:
     """Each row of a cells-by-polygons matrix times its cell's value."""
     data = matrix.data * values.ravel()[matrix.indices]

@@ -9,6 +9,7 @@ import numpy as np
 from affine import Affine
 
 Bounds = tuple[float, float, float, float]
+TILE = 256  # cells along the side of the squares in which files store a map
 
 
 class Window(NamedTuple):

@@ -194,4 +194,4 @@ def sum_under_loops(
 
 def start_numba() -> None:
     """Its first use takes half a second, even if the code is in its cache."""
-    sum_under_cells.targetctx.refresh()  # type: ignore[attr-defined]
+    njit(lambda: None, **_OPTIONS)()

@@ -20,7 +20,7 @@ from inventory.project.schema.running import Output
 
 # Rough figures, from runs of China at 1 km and 300 m.
 _BASE_BYTES = 0.9e9
-_AIR_BYTES = 0.6e9
+_AIR_BYTES = 0.9e9
 _BYTES_PER_BLOCK_CELL_AND_BAND = 12
 _WORKING_BANDS = 4
 _BYTES_PER_HALO_CELL = 40  # of a block with its halo: for the kernels, and for each fuel in each thread

@@ -83,9 +83,10 @@ def write_years(
 def _computed(year: Year, plan: YearPlan, run: RunFolder, stage: Stage, runner: Runner) -> _ComputedYear:
     manifest = run.manifest
     step = manifest.years.index(plan.year)
-    storings = [storing_of(layer, manifest, stage.scratch) for layer in manifest.layers]
     new_layers = [layer for layer in manifest.layers if step == 0 or not manifest.repeats(layer)]
     zarr = stage.path(layout.ZARR) if "zarr" in manifest.formats else None
+    needed = manifest.layers if zarr else new_layers
+    storings = [storing_of(layer, manifest, stage.scratch) for layer in needed]
     task = _BlockTask(plan=plan, storings=storings, new_layers=new_layers, zarr=zarr, step=step)
     done = dict(zip(run.blocks, runner.map(f"Maps of {plan.year}", task, run.blocks), strict=True))
     maps = []

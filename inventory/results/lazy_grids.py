@@ -53,7 +53,7 @@ def _band(
         values = dask.delayed(Boxed(partial(_in_square, number, block, square)))(reads[block])
         return da.from_delayed(values, square.shape, dtype)
 
-    return da.block([[piece(block) for block in row] for row in rows])
+    return da.block([[piece(square) for square in row] for row in rows])
 
 
 def _in_square(band: int, block: Window, square: Window, bands: np.ndarray) -> np.ndarray:

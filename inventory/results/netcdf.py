@@ -26,13 +26,15 @@ def create_netcdf(
 
 
 def _add_positions(file: Any, grid: Grid) -> None:
+    variables = position_variables(grid)
+    if not variables:
+        return
     shape = min(TILE, grid.height), min(TILE, grid.width)
-    for name, described in position_variables(grid).items():
+    for name, described in variables.items():
         add_map(file, name, described, shape)
-    if position_variables(grid):
-        for chunk in grid.window.blocks(TILE):
-            for name, values in positions(grid, chunk).items():
-                write_chunk(file[name], (chunk.top, chunk.left), values)
+    for chunk in grid.window.blocks(TILE):
+        for name, values in positions(grid, chunk).items():
+            write_chunk(file[name], (chunk.top, chunk.left), values)
 
 
 def add_to_netcdf(path: Path, step: int, maps: list[StoredMap]) -> None:

@@ -69,7 +69,7 @@ class NearField:
         self, emissions: list[np.ndarray], far_fields: list[dict[Quantity, np.ndarray]], window: Window
     ) -> list[dict[Quantity, np.ndarray]]:
         """Each quantity in the window, for each of `emissions` (µg/km2 a year on the window padded by the radius)."""
-        near_means = [self._near_means(emission, window) for emission in emissions]
+        near_means = [self.convolver(emission, margin=self.convolver.radius) for emission in emissions]
         peaks = [emission.max() for emission in emissions]
         results: list[dict[Quantity, np.ndarray]] = [{} for _ in emissions]
         product = np.empty(window.shape)
@@ -83,11 +83,6 @@ class NearField:
                 total[total < noise] = 0
                 result[quantity] = total
         return results
-
-    def _near_means(self, emission: np.ndarray, window: Window) -> list[np.ndarray]:
-        """The emission under each kernel, in the window itself."""
-        inner = window.within(window.padded(self.convolver.radius))
-        return [mean[inner] for mean in self.convolver(emission)]
 
     def _refined(self, values: np.ndarray, window: Window) -> np.ndarray:
         return refine(values, self.coarse, self.factor, window)

@@ -68,7 +68,7 @@ def _circles_on_cells(radii: np.ndarray, points: np.ndarray, side: int) -> spars
 class Convolver:
     """Convolutions with fixed kernels, of arrays up to `shape` with a rim of the kernels' radius around them.
 
-    Results keep the input's shape, and wrap at its edges.
+    Results wrap at the input's edges.
     """
 
     def __init__(self, kernels: np.ndarray, shape: tuple[int, ...]) -> None:
@@ -82,10 +82,14 @@ class Convolver:
             centred = np.roll(placed, (-self.radius, -self.radius), axis=(0, 1))
             self._spectra.append(scipy.fft.rfft2(centred).real.copy())
 
-    def __call__(self, values: np.ndarray) -> list[np.ndarray]:
-        spectrum = scipy.fft.rfft2(values, self._shape)
-        height, width = values.shape
-        return [
-            scipy.fft.irfft2(spectrum * kernel, self._shape, overwrite_x=True)[:height, :width]
-            for kernel in self._spectra
-        ]
+    def __call__(self, values: np.ndarray, margin: int = 0) -> list[np.ndarray]:
+        """For each kernel, an array like `values` less `margin` cells on every side."""
+        all_rows, all_columns = self._shape
+        rows, columns = (slice(margin, length - margin) for length in values.shape)
+        # One axis at a time, so that no row of padding or of the margin is transformed.
+        spectrum = scipy.fft.fft(scipy.fft.rfft(values, all_columns), all_rows, axis=0, overwrite_x=True)
+        results = []
+        for kernel in self._spectra:
+            by_row = scipy.fft.ifft(spectrum * kernel, axis=0, overwrite_x=True)
+            results.append(scipy.fft.irfft(by_row[rows], all_columns)[:, columns])
+        return results

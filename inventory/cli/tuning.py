@@ -7,7 +7,12 @@ import os
 import platform
 import sys
 
-_MALLOC_OPTIONS = {-1: 2**28, -2: 2**26, -3: 2**25}  # M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD
+_MALLOC_OPTIONS = {
+    -1: 2**28,  # M_TRIM_THRESHOLD: the free bytes that are kept
+    -2: 2**26,  # M_TOP_PAD: the bytes by which the heap grows
+    -4: 0,  # M_MMAP_MAX: large arrays come from the heap too
+    -8: 1,  # M_ARENA_MAX: what one thread frees, another can use
+}
 
 
 def tune_process() -> None:
@@ -17,6 +22,7 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # blocks fill the cores, and its idle threads would spin
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")  # a block's arrays live too briefly to repay huge pages
+    os.environ.setdefault("GDAL_CACHEMAX", "16")  # MB. A file is closed after each read, so no tile is used twice
     _keep_freed_memory()
     sys.setswitchinterval(0.0005)  # so that a thread in numpy seldom waits for one that runs plain Python
 

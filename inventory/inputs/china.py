@@ -19,8 +19,10 @@ import shapely
 from inventory.errors import InputError
 from inventory.formats.names import Names
 from inventory.resources import INSTALL_HINT, bundled, package_folder
+from inventory.spatial.pieces import in_pieces
 
 CHINA = "china"
+_FILES_PER_PIECE = 50
 _LEVELS = {"prefecture": "市", "county": "区县"}
 _PEOPLES = "朝鲜|土家|苗|藏|羌|彝|布依|侗|哈尼|壮|傣|白|景颇|傈僳|回|蒙古|黎|柯尔克孜|哈萨克"  # as in 大理白族自治州
 _SUFFIX = re.compile(rf"(?<=..)((({_PEOPLES})族?)*自治[州县]|地区|[市盟县区])$")
@@ -102,6 +104,10 @@ def names(level: str) -> Names:
 
 def shapes(codes: list[str]) -> np.ndarray:
     """In longitude and latitude. They are valid, and the units of a level do not overlap."""
+    return in_pieces(_read_shapes, np.array(codes), pieces=len(codes) // _FILES_PER_PIECE)
+
+
+def _read_shapes(codes: np.ndarray) -> np.ndarray:
     folder = _data_folder() / "datasets" / "administrative" / "amap" / "land"
     files = [_rings_by_polygon((folder / f"{code}.geojson").read_bytes()) for code in codes]
     polygons = list(chain.from_iterable(files))

@@ -13,7 +13,8 @@ import numpy as np
 from numba import njit
 
 _Pixels = tuple[Any, Any, Any, Any]  # top, left, height and width
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# No kernel makes an array, so none needs numba's runtime, which would count references in the innermost loops.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:

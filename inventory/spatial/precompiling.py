@@ -14,6 +14,7 @@ _KERNELS = "inventory.spatial.overlap_kernels"
 _SCRIPT = """
 import gc, os, sys
 gc.disable()
+os.environ["NUMBA_LOOP_VECTORIZE"] = "0"  # the kernels gain nothing from the attempt, which is slow
 sys.modules["scipy"] = None  # numba would load it, though the kernels need none of it
 from inventory.spatial.overlap import compile_kernels
 compile_kernels()

@@ -22,7 +22,6 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # blocks fill the cores, and its idle threads would spin
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")  # a block's arrays live too briefly to repay huge pages
-    os.environ.setdefault("GDAL_CACHEMAX", "16")  # MB. A file is closed after each read, so no tile is used twice
     _keep_freed_memory()
     sys.setswitchinterval(0.0005)  # so that a thread in numpy seldom waits for one that runs plain Python
 

@@ -106,7 +106,8 @@ def _write_for_people(
         has_hot_spots="hot_spot_changes" in tables,
         plants=plants,
     )
-    runner.run_all("Report", [regions, qgis, partial(write_report, stage, manifest, tables, atlas)])
+    report = partial(write_report, stage, manifest, tables, atlas)
+    runner.run_all("Report", [report, regions, qgis])
     if project.output.figures:
         from inventory.jobs.figures import draw_all  # loads matplotlib
 

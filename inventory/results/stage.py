@@ -11,6 +11,7 @@ import json
 import os
 import shutil
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -132,7 +133,8 @@ class Stage:
             "pcddf": version(DISTRIBUTION),
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
         }
-        files = {name: _fingerprint(path) for name, path in new.items()}
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            files = dict(zip(new, pool.map(_fingerprint, new.values()), strict=True))
         path = self._staged(MANIFEST)
         path.write_text(json.dumps(head | manifest | {"files": files}, indent=1, allow_nan=False), encoding="ascii")
         return path

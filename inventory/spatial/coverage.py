@@ -4,6 +4,9 @@ A coverage is a sparse matrix with a row for each cell of a window and a column 
 by column: `data` holds the shares, `indices` their cells, and `indptr` where each polygon's entries start.
 """
 
+from functools import partial
+from itertools import pairwise
+
 import numpy as np
 import shapely
 from scipy import sparse
@@ -11,6 +14,7 @@ from scipy import sparse
 from inventory.spatial.borders import Borders, trace_borders
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.overlap import NOISE, covered_shares
+from inventory.spatial.pieces import in_pieces, pieces_of
 from inventory.spatial.polygons import edges_of
 
 
@@ -18,9 +22,7 @@ class Outlines:
     """Polygons, in the grid's CRS, held as edges in cell coordinates."""
 
     def __init__(self, shapes: np.ndarray, grid: Grid) -> None:
-        start, end, polygon_of_edge = edges_of(shapely.orient_polygons(shapes))
-        self._edges = np.hstack([grid.to_cells(start), grid.to_cells(end)])
-        self._first_edge = np.searchsorted(polygon_of_edge, np.arange(len(shapes) + 1))
+        self._edges = in_pieces(partial(_edges_in_cells, grid=grid), shapes, pieces=pieces_of(shapes))
         bounds = shapely.bounds(shapes)
         left, bottom = grid.to_cells(bounds[:, :2]).T
         right, top = grid.to_cells(bounds[:, 2:]).T
@@ -40,7 +42,7 @@ class Outlines:
             part = window.overlap(box)
             if part is None:
                 continue
-            covered = covered_shares(self._edges_of(polygon), part.top, part.left, *part.shape)
+            covered = covered_shares(self._edges[polygon], part.top, part.left, *part.shape)
             inside = covered > NOISE
             cells.append(cell_numbers[part.within(window)][inside])
             shares.append(covered[inside])
@@ -54,7 +56,7 @@ class Outlines:
         edges = [np.empty((0, 4))]
         polygons = [np.empty(0, np.intp)]
         for polygon in np.flatnonzero(np.diff(coverage.indptr)):
-            own = self._edges_of(polygon)
+            own = self._edges[polygon]
             x0, y0, x1, y1 = own.T
             near = (np.maximum(x0, x1) > window.left) & (np.minimum(x0, x1) < window.right)
             near &= (np.maximum(y0, y1) > window.top) & (np.minimum(y0, y1) < window.bottom)
@@ -68,8 +70,14 @@ class Outlines:
         in_columns = (left < window.right) & (right > window.left)
         return np.flatnonzero(in_rows & in_columns)
 
-    def _edges_of(self, polygon: int | np.intp) -> np.ndarray:
-        return self._edges[self._first_edge[polygon] : self._first_edge[polygon + 1]]
+
+def _edges_in_cells(shapes: np.ndarray, grid: Grid) -> np.ndarray:
+    """For each shape, an array with a row of (x0, y0, x1, y1) for each edge."""
+    start, end, shape_of_edge = edges_of(shapely.orient_polygons(shapes))
+    edges = np.hstack([grid.to_cells(start), grid.to_cells(end)])
+    firsts = np.searchsorted(shape_of_edge, np.arange(len(shapes) + 1))
+    by_shape = (edges[first:stop] for first, stop in pairwise(firsts))
+    return np.fromiter(by_shape, object, count=len(shapes))
 
 
 def trimmed(coverage: sparse.csc_array, window: Window, step: int) -> tuple[sparse.csc_array, Window]:

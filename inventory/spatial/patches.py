@@ -34,18 +34,32 @@ def find_patches(classes: np.ndarray, quantities: list[np.ndarray], window: Wind
         found, count = ndimage.label(classes == kind)
         labels += np.where(found > 0, found + len(class_of), 0)
         class_of += [kind] * count
-    outlines = _traced(labels, window) if class_of else np.empty(0, object)
+    outlines = _outlines(labels, window)
     sums = [np.bincount(labels.ravel(), values.ravel(), minlength=len(class_of) + 1)[1:] for values in quantities]
     return Patches(outlines, np.array(class_of, int), np.column_stack(sums))
 
 
-def _traced(labels: np.ndarray, window: Window) -> np.ndarray:
-    """A polygon for each label, in order. A speckled map has a million rings, so they are built in one call."""
+def _outlines(labels: np.ndarray, window: Window) -> np.ndarray:
+    """A polygon for each label, in order. On a speckled map most are single cells, which need no tracing."""
+    sizes = np.bincount(labels.ravel())
+    sizes[0] = 0  # the cells of no patch
+    outlines = np.empty(len(sizes), object)
+    rows, columns = np.nonzero((sizes == 1)[labels])
+    left, top = columns + window.left, rows + window.top
+    outlines[labels[rows, columns]] = shapely.box(left, top, left + 1, top + 1, ccw=False)
+    is_larger = sizes > 1
+    if is_larger.any():
+        outlines[is_larger] = _traced(labels, is_larger[labels], window)
+    return outlines[1:]
+
+
+def _traced(labels: np.ndarray, wanted: np.ndarray, window: Window) -> np.ndarray:
+    """A polygon for each label in the `wanted` cells, in order. A million rings are built in one call."""
     coordinates = array("d")
     points_per_ring: list[int] = []
     rings_per_polygon = []
     label_of_polygon = []
-    for outline, label in shapes(labels, mask=labels > 0):
+    for outline, label in shapes(labels, mask=wanted):
         rings = outline["coordinates"]
         coordinates.extend(chain.from_iterable(chain.from_iterable(rings)))
         points_per_ring.extend(map(len, rings))

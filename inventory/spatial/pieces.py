@@ -5,6 +5,14 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import shapely
+
+_POINTS_PER_PIECE = 150_000
+
+
+def pieces_of(shapes: np.ndarray) -> int:
+    """How many are worth making."""
+    return int(shapely.get_num_coordinates(shapes).sum()) // _POINTS_PER_PIECE
 
 
 def in_pieces(function: Callable[[np.ndarray], np.ndarray], items: np.ndarray, pieces: int) -> np.ndarray:

@@ -7,14 +7,13 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from inventory.spatial.pieces import in_pieces
+from inventory.spatial.pieces import in_pieces, pieces_of
 from inventory.spatial.polygons import edges_of
 
 LONLAT = "EPSG:4326"
 LATTICE_M = 8000  # straight lines between points this far apart stray by some 2 m
 METRES_PER_DEGREE = 111_320
 _LONGEST_EDGE_M = 5000
-_POINTS_PER_PIECE = 150_000
 _STRETCHED_M = 500_000  # no edge of `_LONGEST_EDGE_M` grows to this unless it is torn
 _WIDE_M = 10 * _STRETCHED_M  # a torn shape reaches across the map, so narrower ones are not examined
 
@@ -46,7 +45,7 @@ def project_shapes(shapes: np.ndarray, source: str, target: str) -> np.ndarray:
         divided = shapely.segmentize(some, _LONGEST_EDGE_M / metres_per_unit(source))
         return shapely.transform(divided, transformer(source, target).transform, interleaved=False)
 
-    return in_pieces(projected, shapes, pieces=shapely.get_num_coordinates(shapes).sum() // _POINTS_PER_PIECE)
+    return in_pieces(projected, shapes, pieces=pieces_of(shapes))
 
 
 def are_intact(shapes: np.ndarray, projected: np.ndarray, source: str, target: str) -> np.ndarray:

@@ -6,7 +6,7 @@ import re
 import sqlite3
 import tomllib
 from contextlib import closing
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 from pathlib import Path, PurePath
 from typing import Any
@@ -20,6 +20,7 @@ from inventory.errors import InputError
 from inventory.formats.names import Names
 from inventory.resources import INSTALL_HINT, bundled, package_folder
 from inventory.spatial.pieces import in_pieces
+from inventory.spatial.projection import LONLAT, project_shapes
 
 CHINA = "china"
 _FILES_PER_PIECE = 50
@@ -105,6 +106,12 @@ def names(level: str) -> Names:
 def shapes(codes: list[str]) -> np.ndarray:
     """In longitude and latitude. They are valid, and the units of a level do not overlap."""
     return in_pieces(_read_shapes, np.array(codes), pieces=len(codes) // _FILES_PER_PIECE)
+
+
+@lru_cache(maxsize=1)
+def projected_shapes(codes: tuple[str, ...], crs: str) -> np.ndarray:
+    """The last are kept: the demo asks for all counties twice, and they take seconds."""
+    return project_shapes(shapes(list(codes)), LONLAT, crs)
 
 
 def _read_shapes(codes: np.ndarray) -> np.ndarray:

@@ -67,6 +67,10 @@ def grid_around(grid: Grid, domain: Window, shapes: np.ndarray) -> tuple[Grid, W
     return part, Window(domain.top - top, domain.bottom - top, domain.left - left, domain.right - left)
 
 
+def crs_of_named_grid(name: str) -> str:
+    return _checked_crs(_named(name)["crs"])
+
+
 def _named(name: str) -> dict:
     files = {path.stem: path for path in bundled("grids").glob("*.toml")}
     require_choice(name, files, "grid.name")

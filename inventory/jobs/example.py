@@ -10,11 +10,11 @@ from inventory.atmosphere.seasons import heating_degree_days, shares_by_need
 from inventory.emissions.saturation import USUAL_SATURATION, burning_share
 from inventory.errors import InputError
 from inventory.inputs import china
+from inventory.inputs.grids import crs_of_named_grid
 from inventory.inputs.project_file import PROJECT_FILE
 from inventory.inputs.weather.climate import climate_at, has_climate
 from inventory.jobs.new_project import NewProject
 from inventory.resources import INSTALL_HINT
-from inventory.spatial.projection import LONLAT, centred_equal_area, project_shapes
 
 # The national masses that the inventory paper's emissions and factors imply.
 NATIONAL_MT = {"biomass": {2014: 507.0, 2021: 147.75}, "coal": {2014: 178.3, 2021: 58.3}}
@@ -60,8 +60,8 @@ def _county_population(people: pd.Series) -> pd.DataFrame:
 
 def _burning_people(counties: pd.DataFrame) -> pd.Series:
     """By province: its people, each counted by what one burns at their county's mean density."""
-    shapes = china.shapes(list(counties["code"]))
-    km2 = shapely.area(project_shapes(shapes, LONLAT, centred_equal_area(shapes, LONLAT))) / 1e6
+    equal_area = crs_of_named_grid("china-1km")
+    km2 = shapely.area(china.projected_shapes(tuple(counties["code"]), equal_area)) / 1e6
     people = counties["population"]
     burning = people * burning_share(people / km2, USUAL_SATURATION)
     return burning.groupby(counties["code"].map(china.province_of), sort=False).sum()

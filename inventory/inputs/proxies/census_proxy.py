@@ -18,7 +18,6 @@ from inventory.inputs.proxies.county_join import join_to_counties
 from inventory.inputs.proxies.peopled_areas import PeopledAreas, onto_grid
 from inventory.notes import Notes
 from inventory.project.schema.places import ProxySettings
-from inventory.spatial.projection import LONLAT, project_shapes
 
 _TOTAL_ROW = " "  # in place of a code, none of which has a space at its end
 
@@ -41,8 +40,8 @@ class Counties:
 
     @cached_property
     def shapes(self) -> np.ndarray:
-        codes = list(china.units("county")["region"][self.wanted])
-        return project_shapes(china.shapes(codes), LONLAT, self.ground.grid.crs)
+        codes = tuple(china.units("county")["region"][self.wanted])
+        return china.projected_shapes(codes, self.ground.grid.crs).copy()
 
 
 def read_census_areas(

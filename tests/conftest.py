@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from inventory.cli import main
+from inventory.inputs.china import projected_shapes
 from tests.counties import remembered_shapes
 from tests.downloads.services import serving
 from tests.settings.declared import must_run
@@ -34,6 +35,12 @@ def _counties_are_parsed_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("inventory.inputs.china.shapes", remembered_shapes)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _no_counties_of_an_earlier_test():
+    """It may have had rough ones."""
+    projected_shapes.cache_clear()
 
 
 @pytest.fixture

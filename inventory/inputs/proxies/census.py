@@ -31,6 +31,11 @@ class Census(NamedTuple):
     column: int  # that they are read from
     settings: ProxySettings
 
+    @property
+    def place(self) -> str:
+        """With the column, since one table may serve several proxies."""
+        return self.table.describe(self.column)
+
 
 def read_census(path: Path, settings: ProxySettings, notes: Notes) -> Census:
     if settings.kind != "count":
@@ -86,12 +91,10 @@ def _as_repeat(census: Census, index: int) -> Repeat:
     return Repeat(table.sheet.place(row), census.people[index], cells)
 
 
-def compare_total(table: Table, stated: float, placed: float, notes: Notes) -> None:
+def compare_total(census: Census, stated: float, placed: float, notes: Notes) -> None:
     """`stated` is NaN if the table has no total row."""
     if abs(stated - placed) > ROUNDING * stated:
-        notes.warn(
-            f"{table.sheet.label}: its total row has {stated:,.0f} people, but its regions add up to {placed:,.0f}."
-        )
+        notes.warn(f"{census.place}: its total row has {stated:,.0f} people, but its regions add up to {placed:,.0f}.")
 
 
 def _people_headings(table: Table, key: int, setting: str | None) -> list[str]:

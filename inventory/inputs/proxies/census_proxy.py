@@ -64,6 +64,7 @@ def read_census_areas(
         shapes=counties.shapes,
         counts=counts[counties.wanted],
         total=float(np.nansum(counts)),
+        place=census.place,
         nested=counties.regions_built_in,
     )
 
@@ -76,6 +77,7 @@ def _on_own_boundaries(census: Census, features: Features, key: str | None, crs:
         shapes=shapes[usable],
         counts=counts[usable],
         total=float(np.nansum(counts)),
+        place=census.place,
         file=features.file,
         labels=list(compress(codes, usable)),
     )
@@ -96,5 +98,5 @@ def _join_to_codes(census: Census, codes: list[str], notes: Notes) -> np.ndarray
     problems.raise_any()
     people = people_by_code(census, row_codes, notes)
     joined = np.array([people.get(code, np.nan) for code in codes])
-    compare_total(table, stated=people.get(_TOTAL_ROW, np.nan), placed=np.nansum(joined), notes=notes)
+    compare_total(census, stated=people.get(_TOTAL_ROW, np.nan), placed=np.nansum(joined), notes=notes)
     return joined

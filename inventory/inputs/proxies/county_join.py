@@ -47,11 +47,10 @@ def join_to_counties(census: Census, notes: Notes) -> np.ndarray:
     given = {code: count for code, count in people_by_code(census, codes, notes).items() if not np.isnan(count)}
     others = _other_rows(census, codes, counties=set(counties), parents=members, given=given)
     on_own_rows = np.array([given.get(code, np.nan) for code in counties])
-    file = census.table.sheet.label
-    placed = _with_remainders(on_own_rows, members, given, others.stray_people, file)
+    placed = _with_remainders(on_own_rows, members, given, others.stray_people, census.place)
     total = np.nansum(placed)
-    _warn_of_unmatched(file, total, np.nansum(on_own_rows), others.stray_names, notes)
-    compare_total(census.table, others.nation, total, notes)
+    _warn_of_unmatched(census.place, total, np.nansum(on_own_rows), others.stray_names, notes)
+    compare_total(census, others.nation, total, notes)
     return placed
 
 
@@ -162,7 +161,11 @@ def _home(code: str, names: list[str], parents: Collection[str]) -> str | None:
 
 
 def _with_remainders(
-    on_own_rows: np.ndarray, members: dict[str, list[int]], given: dict[str, float], strays: dict[str, float], file: str
+    on_own_rows: np.ndarray,
+    members: dict[str, list[int]],
+    given: dict[str, float],
+    strays: dict[str, float],
+    place: str,
 ) -> np.ndarray:
     """Add to the counties what each prefecture, and then each province, has beyond them."""
     placed = on_own_rows.copy()
@@ -173,7 +176,7 @@ def _with_remainders(
         remainder = given[parent] - known if parent in given else strays.get(parent, 0.0)
         if remainder < -ROUNDING * known:
             problems.append(
-                f"{file}: unit {parent} has {given[parent]:,.0f} people, "
+                f"{place}: unit {parent} has {given[parent]:,.0f} people, "
                 f"but its parts have {known:,.0f}. Correct one of them."
             )
         elif remainder:
@@ -194,10 +197,10 @@ def _remainder_weights(people: np.ndarray, remainder: float) -> np.ndarray:
     return np.ones(len(people))
 
 
-def _warn_of_unmatched(file: str, total: float, on_own_rows: float, names: list[str], notes: Notes) -> None:
+def _warn_of_unmatched(place: str, total: float, on_own_rows: float, names: list[str], notes: Notes) -> None:
     if total > on_own_rows:
         such_as = f" (such as {listing(names, 3)})" if names else ""
         notes.warn(
-            f"{file}: {total - on_own_rows:,.0f} people ({1 - on_own_rows / total:.1%}) are in no row that matches a "
-            f"county{such_as}. They are kept in their prefecture or province."
+            f"{place}: {total - on_own_rows:,.0f} people ({1 - on_own_rows / total:.1%}) are in no row that matches "
+            f"a county{such_as}. They are kept in their prefecture or province."
         )

@@ -172,7 +172,17 @@ def test_a_census_that_mixes_levels(shop, province):
     shop.fuel([("Beijing", 2021, "coal", 1), ("Hebei", 2021, "coal", 1)])
     result = shop.compute(regions={"source": "china", "only": ["Beijing"]}, grid=None, proxies=proxy("census.csv"))
     assert row(result.tables["population_ledger"])["people_in_regions"] == pytest.approx(1000)
-    assert mentions(result.warnings, "100 people", "开发区")
+    assert mentions(result.warnings, 'column D ("人口数"): 100 people', "开发区")
+
+
+def test_a_census_warning_names_its_column(shop):
+    shop.regions(ZONES, "zones.gpkg")
+    shop.write("census.csv", "name,people,rural\nTotal,6,9\na,1,1\nb,2,2\nc,3,\n")
+    census = {"source": "census.csv", "kind": "count", "boundaries": "zones.gpkg", "key": "name"}
+    proxies = {"population": census | {"column": "people"}, "rural": census | {"column": "rural"}}
+    warnings = shop.compute(proxies=proxies, fuels={"coal": {"proxy": "rural"}}).warnings
+    assert mentions(warnings, 'column C ("rural"): its total row has 9 people, but its regions add up to 3')
+    assert mentions(warnings, 'column C ("rural") has no figure for 1 of the areas')
 
 
 def test_a_proxy_that_changes_by_year(shop):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -34,12 +35,11 @@ def write_change_maps(
 ) -> list[Picture]:
     """The absolute and percent change of each layer that both have. `manifest` describes what they are part of."""
     run = after.run
-    label = f"{before.year}_{after.year}"
-    pictures = []
+    storings = {}
     for name, layer in run.layers.items():
         if name == POPULATION or name not in before.run.layers:
             continue
-        storings = [
+        storings[name] = [
             Storing(
                 layer=change,
                 grid=run.grid,
@@ -51,22 +51,28 @@ def write_change_maps(
             )
             for change in layer.changes()
         ]
-        by_block = runner.map(f"Change of {name}", partial(_store, before, after, name, storings), run.blocks)
-        maps = []
-        for change, blocks in zip(layer.changes(), zip(*by_block, strict=True), strict=True):
-            maps.append(StoredMap(change, label, run.grid, dict(zip(run.blocks, blocks, strict=True))))
-        if as_geotiff:
-            jobs = [geotiff_job(stage, stored, manifest.file_tags()) for stored in maps]
-            runner.run_all(f"Writing change of {name}", jobs)
-        for stored in maps:
-            pictures.append(stored.picture())
-            stored.keep_tiles(stage)
-            stored.discard()
+    by_block = runner.map("Changes", partial(_store, before, after, storings), run.blocks)
+    maps = []
+    for storing in chain.from_iterable(storings.values()):
+        blocks = {window: stored[storing.layer.name] for window, stored in zip(run.blocks, by_block, strict=True)}
+        maps.append(StoredMap(storing.layer, f"{before.year}_{after.year}", run.grid, blocks))
+    if as_geotiff:
+        runner.run_all("Writing changes", [geotiff_job(stage, stored, manifest.file_tags()) for stored in maps])
+    pictures = []
+    for stored in maps:
+        pictures.append(stored.picture())
+        stored.keep_tiles(stage)
+        stored.discard()
     return pictures
 
 
-def _store(before: Side, after: Side, layer: str, storings: list[Storing], block: Window) -> list[StoredBlock]:
-    old = before.read(layer, block)
-    new = after.read(layer, block)
-    changes = zip(storings, (new - old, percent_change(old, new)), strict=True)
-    return [storing.store(values[None].astype(STORED), block) for storing, values in changes]
+def _store(before: Side, after: Side, storings: dict[str, list[Storing]], block: Window) -> dict[str, StoredBlock]:
+    """`storings` are by layer, and the result is by change."""
+    old = before.run.read_each_unrounded(storings, before.year, block)
+    new = after.run.read_each_unrounded(storings, after.year, block)
+    by_change = {}
+    for name, of_layer in storings.items():
+        changes = new[name] - old[name], percent_change(old[name], new[name])
+        for storing, values in zip(of_layer, changes, strict=True):
+            by_change[storing.layer.name] = storing.store(values[None].astype(STORED), block)
+    return by_change

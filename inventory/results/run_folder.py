@@ -1,9 +1,9 @@
 """A run's folder: its maps, tables and shapes, whichever formats it was stored in."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -96,9 +96,19 @@ class RunFolder:
 
     def read_unrounded(self, name: str, year: int, window: Window) -> np.ndarray:
         """A layer's first band as it was computed, in double precision."""
+        return self.read_each_unrounded([name], year, window)[name]
+
+    def read_each_unrounded(self, names: Iterable[str], year: int, window: Window) -> dict[str, np.ndarray]:
+        """A layer and its multiples are read only once."""
+        read = cache(partial(self._with_remainders, year=year, window=window))
+        by_name = {}
+        for name in names:
+            multiple = self.manifest.multiples.get(name)
+            by_name[name] = multiple.factor * read(multiple.of) if multiple else read(name)
+        return by_name
+
+    def _with_remainders(self, name: str, year: int, window: Window) -> np.ndarray:
         manifest = self.manifest
-        if multiple := manifest.multiples.get(name):
-            return multiple.factor * self.read_unrounded(multiple.of, year, window)
         (values,) = self.read(name, year, window, [0])
         if manifest.has_remainders(self.layers[name]):
             taken_off = read_remainders(self._file(layout.REMAINDERS), name, manifest.years.index(year), window)

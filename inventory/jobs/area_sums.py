@@ -142,10 +142,10 @@ class Summing:
 
     def _bands(self, year: int, block: Window) -> Iterator[tuple[Layer, str, np.ndarray]]:
         """Each band that can be added up, with its layer and its flat cells."""
-        for layer in self.run.layers.values():
-            if layer.name == POPULATION:
-                continue
-            yield layer, TOTAL, self.run.read_unrounded(layer.name, year, block).ravel()
+        names = [name for name in self.run.layers if name != POPULATION]
+        for name, total in self.run.read_unrounded(names, year, block).items():
+            layer = self.run.layers[name]
+            yield layer, TOTAL, total.ravel()
             for number, band in enumerate(layer.bands):
                 if band not in (TOTAL, LOWER, UPPER):
                     yield layer, band, self.run.read(layer.name, year, block, [number]).ravel()

@@ -27,7 +27,7 @@ class Side:
 
     def read(self, layer: str, block: Window) -> np.ndarray:
         """The layer's total."""
-        return self.run.read_unrounded(layer, self.year, block)
+        return self.run.read_unrounded([layer], self.year, block)[layer]
 
 
 def write_change_maps(
@@ -68,8 +68,8 @@ def write_change_maps(
 
 def _store(before: Side, after: Side, storings: dict[str, list[Storing]], block: Window) -> dict[str, StoredBlock]:
     """`storings` are by layer, and the result is by change."""
-    old = before.run.read_each_unrounded(storings, before.year, block)
-    new = after.run.read_each_unrounded(storings, after.year, block)
+    old = before.run.read_unrounded(storings, before.year, block)
+    new = after.run.read_unrounded(storings, after.year, block)
     by_change = {}
     for name, of_layer in storings.items():
         changes = new[name] - old[name], percent_change(old[name], new[name])

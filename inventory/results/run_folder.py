@@ -94,12 +94,8 @@ class RunFolder:
             return read_netcdf(self._file(layout.NETCDF), variables, step, window)
         return read_zarr(self._file(layout.ZARR), variables, step, window)
 
-    def read_unrounded(self, name: str, year: int, window: Window) -> np.ndarray:
-        """A layer's first band as it was computed, in double precision."""
-        return self.read_each_unrounded([name], year, window)[name]
-
-    def read_each_unrounded(self, names: Iterable[str], year: int, window: Window) -> dict[str, np.ndarray]:
-        """A layer and its multiples are read only once."""
+    def read_unrounded(self, names: Iterable[str], year: int, window: Window) -> dict[str, np.ndarray]:
+        """Each layer's first band as it was computed, in double precision. A layer and its multiples share one read."""
         read = cache(partial(self._with_remainders, year=year, window=window))
         by_name = {}
         for name in names:

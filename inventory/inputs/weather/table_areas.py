@@ -16,7 +16,7 @@ from inventory.notes import Notes
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.field import Places
 from inventory.spatial.grid import Grid, Window
-from inventory.spatial.projection import LONLAT, project_shapes
+from inventory.spatial.projection import project_shapes
 from inventory.spatial.resample import nearest_known
 
 FEW_LEFT_OUT = 0.02  # of a table's places
@@ -42,7 +42,7 @@ def find_areas(table: Table, key: int, ignore: list[str], regions: Regions, crs:
     else:
         notes.assume(f"{table.sheet.label}: each place's figure holds for its whole administrative area.")
         wanted = sorted(set(codes.values()))
-        shapes = project_shapes(china.shapes(wanted), LONLAT, crs)
+        shapes = china.projected_shapes(tuple(wanted), crs)
     return NamedAreas(codes, dict(zip(wanted, shapes, strict=True)))
 
 

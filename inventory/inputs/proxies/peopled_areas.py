@@ -18,7 +18,7 @@ class PeopledAreas:
     shapes: np.ndarray  # in the grid's CRS
     counts: np.ndarray  # NaN where there is no figure
     total: float  # in the source, whether the grid can hold all its areas or not
-    place: str = ""  # of the counts, if they are a column of a table
+    place: str  # what messages call the source of the counts
     file: str = ""  # of the shapes, if they are the user's own
     labels: list[str] = field(default_factory=list)  # what messages call the user's own shapes
     nested: bool = False  # whether it is known that none crosses a region's border

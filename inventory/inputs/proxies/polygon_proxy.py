@@ -27,6 +27,7 @@ def read_polygon_areas(path: Path, settings: ProxySettings, crs: str, notes: Not
         shapes=shapes[usable],
         counts=counts[usable],
         total=float(np.nansum(counts)),
+        place=path.name,
         file=path.name,
         labels=[f"feature {number}" for number in np.flatnonzero(usable) + 1],
     )

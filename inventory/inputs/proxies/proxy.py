@@ -114,7 +114,7 @@ def _zoned_proxy(
     """Cut the areas at the regions' borders. Within an area, people are even, or follow the raster of `refine`."""
     pieces = cut_zones(areas.shapes, ground.shapes, areas.nested)
     in_regions = np.unique(pieces.zone)
-    check_figures(areas.counts[in_regions], areas.place or path.name, notes)
+    check_figures(areas.counts[in_regions], areas.place, notes)
     if areas.file:
         check_counted_once(areas, in_regions, file.settings.kind, notes)
     if refine := file.settings.refine:

@@ -122,10 +122,16 @@ class Runner:
         advance()
         if self.client:
             return self._on_cluster(graph, keys, advance)
-        # Blocks already fill the cores, so BLAS gets one thread. A pool of our own is joined on failure,
-        # so no task outlives the folder that it writes to.
-        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as pool:
-            after_each_task = (None, None, None, advance, None)  # dask's five hooks, of which this is the fourth
+        with threadpool_limits(1):  # blocks already fill the cores, so BLAS gets one thread
+            return self._on_this_machine(graph, keys, advance)
+
+    def _on_this_machine(self, graph: dict, keys: list, advance: Callable[[], None]) -> list:
+        after_each_task = (None, None, None, advance, None)  # dask's five hooks, of which this is the fourth
+        if min(self.threads, len(keys)) <= 1:
+            # Nothing can be shared, and a new thread would have to load PROJ's database again.
+            return list(dask.get(graph, keys, callbacks=[after_each_task]))
+        # A pool of our own is joined on failure, so no task outlives the folder that it writes to.
+        with ThreadPoolExecutor(self.threads) as pool:
             return list(dask.threaded.get(graph, keys, pool=pool, callbacks=[after_each_task]))
 
     def _on_cluster(self, graph: dict, keys: list, advance: Callable[[], None]) -> list:

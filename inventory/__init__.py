@@ -7,7 +7,7 @@ Whatever a package's `__all__` does not list is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from inventory.errors import InputError, RunError
+from inventory.core.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from inventory.jobs.aggregate import aggregate

@@ -7,9 +7,9 @@ import numpy as np
 
 from inventory.chemistry.congeners import CONGENERS
 from inventory.chemistry.partitioning import Partitioning
-from inventory.errors import InputError, require_choice
-from inventory.units import SECONDS_PER_DAY, YEAR_DAYS
-from inventory.values import Values, formula
+from inventory.core.errors import InputError, require_choice
+from inventory.core.units import SECONDS_PER_DAY, YEAR_DAYS
+from inventory.core.values import Values, formula
 
 DRY_METHODS = ("phase", "bulk", "solved")
 VD_GAS_CM_S, VD_PARTICLE_CM_S, VD_TOTAL_CM_S = 0.010, 0.44, 0.42

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from inventory.errors import require_choice
-from inventory.units import FG_PER_PG
-from inventory.values import Values, formula
+from inventory.core.errors import require_choice
+from inventory.core.units import FG_PER_PG
+from inventory.core.values import Values, formula
 
 PM25_PER_PM10 = 0.55
 BASE_PM10_UG_M3, BASE_PM25_UG_M3 = 50.0, 27.0

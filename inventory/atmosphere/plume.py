@@ -22,8 +22,8 @@ import numpy as np
 
 from inventory.atmosphere.quantities import AirModel, Quantity
 from inventory.atmosphere.wind import STEADY, Speeds, rayleigh_speeds
-from inventory.units import MONTH_DAYS, SECONDS_PER_DAY
-from inventory.values import Values
+from inventory.core.units import MONTH_DAYS, SECONDS_PER_DAY
+from inventory.core.values import Values
 
 _BRIGGS_NEUTRAL = {"rural": (0.06, 0.0015), "urban": (0.14, 0.0003)}  # the rate of growth, and its bend per metre
 _MIXED_SHARE = 0.8  # of the mixing height, at which the plume stops growing

@@ -10,7 +10,7 @@ from inventory.atmosphere.deposition import Rates, Removal
 from inventory.atmosphere.particulates import pm25_content
 from inventory.atmosphere.seasons import estimate_rain_days
 from inventory.chemistry.partitioning import TSP_PER_PM10
-from inventory.units import FG_PER_PG, MONTH_DAYS, YEAR_DAYS
+from inventory.core.units import FG_PER_PG, MONTH_DAYS, YEAR_DAYS
 
 
 class Quantity(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from inventory.units import MONTH_DAYS, YEAR_DAYS
-from inventory.values import Values
+from inventory.core.units import MONTH_DAYS, YEAR_DAYS
+from inventory.core.values import Values
 
 HEATING_BASE_C = 15.5
 FULL_HEATING_DAYS = 1000.0  # degree days a year; an assumption

@@ -8,7 +8,7 @@ from inventory.atmosphere.particulates import BASE_PM10_UG_M3, BASE_PM25_UG_M3, 
 from inventory.atmosphere.site import site_tables
 from inventory.chemistry.congeners import DEFAULT_PROFILE
 from inventory.chemistry.partitioning import TSP_PER_PM10
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 
 XIAMEN_TEMPERATURE_C, XIAMEN_MASS_PG_M3 = 22.3, 0.68
 _CHANGES = np.arange(-6, 11) / 10

@@ -9,7 +9,7 @@ from scipy import stats
 from inventory.chemistry.congeners import CONGENERS, MASS
 from inventory.chemistry.partitioning import MODELS, Partitioning, hung_vapour_pressure
 from inventory.chemistry.toxicity import teq
-from inventory.values import Values
+from inventory.core.values import Values
 
 FEWEST_POINTS = 3
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.errors import InputError, require_choice
-from inventory.units import ZERO_CELSIUS_K
-from inventory.values import Values, formula
+from inventory.core.errors import InputError, require_choice
+from inventory.core.units import ZERO_CELSIUS_K
+from inventory.core.values import Values, formula
 
 MODELS = ("regression", "junge-pankow", "harner-bidleman")
 TSP_PER_PM10 = 1.24

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE, MASS, SCHEMES, find_congener
-from inventory.errors import InputError, listing, require_choice
-from inventory.values import Values, as_values
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.values import Values, as_values
 
 NON_DETECTS = {"zero": 0.0, "half": 0.5, "limit": 1.0}  # share of the detection limit that is counted
 

@@ -10,7 +10,7 @@ import typer
 
 from inventory.cli.terminal import Commands, errors, is_read_by_program, route_library_messages
 from inventory.cli.tuning import tune_process
-from inventory.errors import InputError, RunError
+from inventory.core.errors import InputError, RunError
 from inventory.results.layout import DISTRIBUTION
 
 _COMMANDS = {

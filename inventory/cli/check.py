@@ -1,6 +1,7 @@
 import inventory
-from inventory.cli.console import output, show_lines
+from inventory.cli.console import show_lines
 from inventory.cli.options import ProjectFile
+from inventory.cli.terminal import output
 
 
 def command(project: ProjectFile) -> None:

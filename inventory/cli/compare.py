@@ -3,8 +3,9 @@ from typing import Annotated
 from typer import Option
 
 import inventory
-from inventory.cli.console import output, progress_bar, show_study
+from inventory.cli.console import progress_bar, show_study
 from inventory.cli.options import Out, RunFolder
+from inventory.cli.terminal import output
 from inventory.results.layout import REPORT
 
 

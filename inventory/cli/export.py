@@ -5,9 +5,10 @@ from typing import Annotated
 from typer import Option
 
 import inventory
-from inventory.cli.console import output, progress_bar, show_lines, show_table
+from inventory.cli.console import progress_bar, show_lines, show_table
 from inventory.cli.options import Out, RunFolder
-from inventory.errors import InputError
+from inventory.cli.terminal import output
+from inventory.core.errors import InputError
 from inventory.results.layout import MANIFEST
 
 _HOURLY = "For WRF-Chem and CMAQ"

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from inventory.cli.console import output
 from inventory.cli.options import given, name_or_numbers
-from inventory.errors import require_choice
+from inventory.cli.terminal import output
+from inventory.core.errors import require_choice
 
 
 def command(

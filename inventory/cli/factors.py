@@ -5,7 +5,8 @@ from typer import Option
 
 import inventory
 from inventory.cli import options
-from inventory.cli.console import output, show_study
+from inventory.cli.console import show_study
+from inventory.cli.terminal import output
 
 
 def command(

@@ -3,8 +3,9 @@ from typing import Annotated
 from typer import Option
 
 import inventory
-from inventory.cli.console import output, progress_bar
+from inventory.cli.console import progress_bar
 from inventory.cli.options import Out, RunFolder, given
+from inventory.cli.terminal import output
 
 
 def command(

@@ -1,6 +1,7 @@
 import inventory
 from inventory.cli import options
-from inventory.cli.console import output, show_study
+from inventory.cli.console import show_study
+from inventory.cli.terminal import output
 
 
 def command(

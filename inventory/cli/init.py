@@ -3,9 +3,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from inventory.cli.console import output, progress_bar, quoted, show_lines
-from inventory.errors import InputError
-from inventory.notes import Notes
+from inventory.cli.console import progress_bar, quoted, show_lines
+from inventory.cli.terminal import output
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 
 
 def command(

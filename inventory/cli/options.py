@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 
 ProjectFile = Annotated[Path, Argument(help="A project file, or the folder that holds project.toml.")]
 RunFolder = Annotated[Path, Argument(help="The folder of a finished run.")]

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import inventory
-from inventory.cli.console import output
+from inventory.cli.terminal import output
 
 
 def command(out: Annotated[Path, Option(help="The zip file to write.")] = Path("pcddf.zip")) -> None:

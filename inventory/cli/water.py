@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 import inventory
-from inventory.cli.console import output
+from inventory.cli.terminal import output
 
 
 def command(

@@ -13,7 +13,7 @@ from inventory.display.language import ENGLISH, Words
 from inventory.display.number_text import pretty_units
 from inventory.display.styles import choose_styles
 from inventory.emissions.totals import lacking_parts
-from inventory.layers import POPULATION, ROUTES
+from inventory.model.layers import POPULATION, ROUTES
 from inventory.results.legend import Style
 from inventory.results.manifest import Manifest, Multiple, RunManifest
 from inventory.results.stored_maps import Picture, preview_factor

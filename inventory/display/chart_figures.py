@@ -15,7 +15,7 @@ from inventory.display.plotting import figure, legible
 from inventory.display.report import ranking
 from inventory.display.styles import FALL, FUEL_COLOURS, RISE
 from inventory.emissions.totals import ALL, TOTAL
-from inventory.layers import BOUNDS_NOTE
+from inventory.model.layers import BOUNDS_NOTE
 from inventory.model.map_tables import Tables
 from inventory.results.stage import Stage
 

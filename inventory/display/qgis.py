@@ -10,7 +10,7 @@ from inventory.display.language import Words
 from inventory.display.print_layout import PrintLayout
 from inventory.display.rendering import render
 from inventory.display.styles import FUEL_COLOURS, NO_DATA
-from inventory.layers import CHANGE, PERCENT
+from inventory.model.layers import CHANGE, PERCENT
 from inventory.results.crs_names import named_crs
 from inventory.results.layout import HOT_SPOTS, PLANTS, QGIS_PROJECT, REGIONS, raster_file
 from inventory.results.legend import Style

@@ -15,7 +15,7 @@ from inventory.display.report_regions import region_names, report_regions
 from inventory.display.styles import FALL, FUEL_COLOURS, RISE
 from inventory.emissions.totals import ALL, TOTAL
 from inventory.health.risk import CLASSES, stove_exposure
-from inventory.layers import BOUNDS_NOTE, ROUTES
+from inventory.model.layers import BOUNDS_NOTE, ROUTES
 from inventory.results.layout import REPORT
 from inventory.results.manifest import Manifest, RunManifest
 from inventory.results.stage import Stage

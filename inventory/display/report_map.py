@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from inventory.core.units import MILLION
 from inventory.display.atlas import Atlas
 from inventory.display.graticule import Line
 from inventory.display.styles import NO_DATA
@@ -17,7 +18,6 @@ from inventory.results.report_tiles import RATIO_BITS, VALUE_BITS, packed, scrip
 from inventory.results.stage import Stage
 from inventory.results.stored_maps import Picture, preview_factor
 from inventory.spatial.grid import Bounds, Grid
-from inventory.units import MILLION
 
 _BORDERS = f"{REPORT_FILES}/borders.js"
 _BORDER_STEPS = 20  # to a cell, when zoomed in

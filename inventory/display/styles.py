@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from inventory.core.units import MILLION
 from inventory.display.number_text import with_minus_sign
 from inventory.health.risk import CLASSES
-from inventory.layers import CHANGE, PERCENT
+from inventory.model.layers import CHANGE, PERCENT
 from inventory.results.legend import Style
 from inventory.results.stored_maps import Picture
-from inventory.units import MILLION
 
 _RAMPS = {
     "emission": "ffffcc ffeda0 fed976 feb24c fd8d3c fc4e2a e31a1c bd0026 800026 4a0016",

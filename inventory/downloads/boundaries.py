@@ -12,12 +12,12 @@ import pandas as pd
 import shapely
 from pyproj import Geod
 
-from inventory import limits
+from inventory.core import limits
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
-from inventory.errors import InputError, listing
 from inventory.formats.vectors import Features, read_features
 from inventory.inputs.countries import Country
-from inventory.notes import Notes
 from inventory.spatial.projection import LONLAT, project_shapes
 
 _API = "https://www.geoboundaries.org/api/current/gbOpen/{iso3}/{level}/"

@@ -13,11 +13,11 @@ from affine import Affine
 from rasterio.features import geometry_mask
 from rasterio.transform import rowcol
 
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.downloads.boundaries import Boundaries
 from inventory.downloads.people import open_people
-from inventory.errors import listing
 from inventory.inputs.proxies.counts import CountRaster
-from inventory.notes import Notes
 from inventory.spatial.grid import Window
 from inventory.spatial.mesh import turns
 from inventory.spatial.projection import centred_equal_area, project_shapes

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from inventory.core.errors import InputError, Problems, RunError, listing
+from inventory.core.notes import Notes
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
-from inventory.errors import InputError, Problems, RunError, listing
 from inventory.formats.names import Names
 from inventory.formats.numbers import read_year
 from inventory.formats.table_files import read_sheets
@@ -15,7 +16,6 @@ from inventory.inputs.countries import Country
 from inventory.inputs.fuel.fuel_names import fuel_names
 from inventory.inputs.fuel.layouts import eurostat, un_energy
 from inventory.inputs.fuel.layouts.interface import FuelFile, Layout
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Activity
 
 FUELS = ["biomass", "coal"]

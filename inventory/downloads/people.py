@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
-from inventory.errors import InputError
 from inventory.formats.tables import CODE_HEADINGS, read_table
 from inventory.inputs.countries import Country
 from inventory.inputs.proxies.counts import CountRaster, open_counts
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.places import Refinement
 from inventory.spatial.grid import Window

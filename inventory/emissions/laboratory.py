@@ -4,7 +4,7 @@ import pandas as pd
 
 from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import teq
-from inventory.values import Values, formula
+from inventory.core.values import Values, formula
 
 
 @formula

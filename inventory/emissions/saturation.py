@@ -1,6 +1,6 @@
 """People in dense cities burn little solid fuel, since they have gas and district heat."""
 
-from inventory.values import Values
+from inventory.core.values import Values
 
 SMOOTHING_M = 4000  # the standard deviation of the Gaussian that gives the density around a place
 USUAL_SATURATION = 500  # people per km2; chosen on Poland, and checked on China

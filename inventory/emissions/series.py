@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory.errors import Problems, listing
-from inventory.notes import Notes
+from inventory.core.errors import Problems, listing
+from inventory.core.notes import Notes
 
 LEFT_UNKNOWN = "leave"  # the `fill` of a table whose blanks are known to be unknown
 _SUSPECT_JUMP = 100

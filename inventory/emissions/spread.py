@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from inventory.values import Values
+from inventory.core.values import Values
 
 PERCENTILES = (0.025, 0.975)
 Z95 = NormalDist().inv_cdf(PERCENTILES[1])

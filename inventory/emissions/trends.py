@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from inventory.core.units import UG_PER_G
+from inventory.core.values import Values
 from inventory.emissions.mann_kendall import mann_kendall
 from inventory.emissions.spread import interval
 from inventory.emissions.totals import ALL, Area, Sum, Year, fuels_of_either
-from inventory.units import UG_PER_G
-from inventory.values import Values
 
 FEWEST_SLOPE_YEARS = 4
 FEWEST_TREND_YEARS = 5  # with four, p is at least 2 in 24

@@ -4,7 +4,7 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.spatial.projection import is_geographic
 
 # A little past the globe, since a raster's outer cells may overhang it.

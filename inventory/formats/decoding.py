@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

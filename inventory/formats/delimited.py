@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.decoding import decode
 from inventory.formats.sheets import Row, Sheet, check_extent, padded_sheet, text, tidy
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from inventory.errors import InputError, suggestion
+from inventory.core.errors import InputError, suggestion
 
 GEODATABASE_KEY = "a00000001.gdbtable"
 FOLDER_KEYS = (GEODATABASE_KEY, "hdr.adf")  # the files that stand for a File Geodatabase and for an ESRI grid

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.numbers import is_missing, is_number, read_month, read_year
 from inventory.formats.sheets import Cell, Row, Sheet, text
 from inventory.formats.spelling import spellings

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from inventory.errors import listing
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.formats.names import is_total
 from inventory.formats.sheets import text
 from inventory.formats.spelling import plain
 from inventory.formats.tables import Table
-from inventory.notes import Notes
 
 _SUMMARY = re.compile(
     r"(annual|yearly|whole year|year)?\s*(mean|average|avg|total|sum)?|全年|年?平?均值?", re.IGNORECASE

@@ -10,7 +10,7 @@ import numpy as np
 from affine import Affine
 from pyproj import CRS
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.rasters import Raster
 from inventory.spatial.grid import Window
 

@@ -12,7 +12,7 @@ from affine import Affine
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from inventory.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, listing, suggestion
 from inventory.formats.crs import choose_crs
 from inventory.formats.file_options import RasterOptions
 from inventory.formats.files import first_bytes

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.sheets import Cell, text
 
 FIRST_YEAR = 1900

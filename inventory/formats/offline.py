@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 
 _NO_PROXY = "offline://none"
 GDAL_OFFLINE = {

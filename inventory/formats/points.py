@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
 from inventory.formats.file_options import TableOptions
 from inventory.formats.sheets import Cell, Row, Sheet, check_extent, tidy

@@ -4,7 +4,7 @@ import zipfile
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from inventory import limits
+from inventory.core import limits
 from inventory.formats.file_options import RasterOptions
 from inventory.formats.files import first_bytes, open_zip
 from inventory.formats.mosaics import joined

@@ -12,7 +12,7 @@ import rasterio
 from affine import Affine
 from rasterio.enums import MaskFlags
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
 from inventory.formats.file_options import RasterOptions
 from inventory.formats.files import apparent_kind, first_bytes

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.names import is_total
 from inventory.formats.numbers import is_number
 from inventory.formats.selection import Where, where_setting
 from inventory.formats.spelling import plain
-from inventory.notes import Notes
 
 _HEADS_PARTS = re.compile(
     r"count(y|ies)|district|prefecture|city|town|village|municipal|commune|month|quarter|县|市|乡|镇|村|月|季",

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from inventory.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.notes import Notes
 from inventory.formats.names import loose_key
 from inventory.formats.sheets import Row, text, tidy
 from inventory.formats.tables import Table
-from inventory.notes import Notes
 
 Where = Mapping[str, Sequence[str]]  # by heading, the words of which a row must have one
 _Item = TypeVar("_Item")

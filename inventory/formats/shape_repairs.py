@@ -5,8 +5,8 @@ from itertools import compress
 import numpy as np
 import shapely
 
-from inventory.errors import InputError, listing
-from inventory.notes import Notes
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.spatial.date_line import cut_at_date_line, goes_the_long_way
 from inventory.spatial.polygons import polygons_only
 from inventory.spatial.projection import is_geographic

@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
 from inventory.formats.spelling import encoded_once
 
 Cell = str | float

@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
 from inventory.formats.delimited import read_delimited
 from inventory.formats.file_options import TableOptions
 from inventory.formats.files import apparent_kind, check_size, gunzipped, is_gzipped

@@ -11,13 +11,13 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from inventory.errors import listing, raise_problems
+from inventory.core.errors import listing, raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.numbers import is_missing, is_number, possible_numbers, read_month, read_year
 from inventory.formats.scale_words import find_multiplier, is_only_a_rate, names_a_rate, without_lead_in
 from inventory.formats.sheets import Row, column_letters, text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table
-from inventory.notes import Notes
 
 
 class Role(Enum):

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from inventory import limits
-from inventory.errors import InputError, listing
+from inventory.core import limits
+from inventory.core.errors import InputError, listing
 from inventory.formats.decoding import decode
 from inventory.formats.files import GEODATABASE_KEY, apparent_kind, first_bytes, open_zip
 

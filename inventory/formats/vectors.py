@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory import limits
-from inventory.errors import InputError, listing, suggestion
+from inventory.core import limits
+from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.notes import Notes
 from inventory.formats.crs import choose_crs
 from inventory.formats.decoding import decode, detect_encoding
 from inventory.formats.files import apparent_kind
@@ -20,7 +21,6 @@ from inventory.formats.shape_repairs import areas_only, repaired, the_short_way
 from inventory.formats.sheets import text, tidy
 from inventory.formats.spelling import encoded_once
 from inventory.formats.vector_files import OtherKindError, dataset_name, is_vector, unpacked
-from inventory.notes import Notes
 
 _UNCUT_LETTERS = 10  # a shapefile cuts its fields' names at this length
 Geometry = Literal["Polygon", "Point"] | None  # None stands for any

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from affine import Affine
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
 from inventory.formats.file_options import RasterOptions
 from inventory.formats.files import check_size, existing, first_bytes

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from affine import Affine
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
 from inventory.formats.file_options import RasterOptions
 from inventory.formats.lattices import Axis, regular_axis

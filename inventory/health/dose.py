@@ -1,7 +1,7 @@
 """Daily dose by inhalation."""
 
-from inventory.errors import require_choice
-from inventory.values import Values, formula
+from inventory.core.errors import require_choice
+from inventory.core.values import Values, formula
 
 ABSORBED = 0.75  # share of the inhaled amount that stays in the lungs
 ADULT_VENTILATION_M3_DAY = 20.0

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.units import MILLION
+from inventory.core.values import Values, as_values, formula
 from inventory.health.dose import (
     ADULT_VENTILATION_M3_DAY,
     PEOPLE,
@@ -14,8 +16,6 @@ from inventory.health.dose import (
     qin_daily_dose,
     total_intake,
 )
-from inventory.units import MILLION
-from inventory.values import Values, as_values, formula
 
 SLOPE_FACTORS = {"paper": 1e-3, "heast": 1.5e-4, "oehha": 1.3e-4}  # per pg TEQ/kg/day
 WEIGHT_KG = 65.0  # the mean of women's 60 and men's 70

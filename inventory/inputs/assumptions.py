@@ -2,11 +2,11 @@
 
 from inventory.atmosphere.seasons import FULL_HEATING_DAYS, HEATING_BASE_C
 from inventory.atmosphere.wind import CALM_M_S
-from inventory.errors import listing
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.health.risk import SLOPE_FACTORS
 from inventory.inputs.regions import Regions
-from inventory.layers import BOUNDS_NOTE, ROUTES
-from inventory.notes import Notes
+from inventory.model.layers import BOUNDS_NOTE, ROUTES
 from inventory.project.schema import Project
 from inventory.project.schema.air import Air, Deposition, Risk
 from inventory.project.schema.running import Uncertainty

@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.resources import INSTALL_HINT, bundled, package_folder
 from inventory.formats.names import Names
-from inventory.resources import INSTALL_HINT, bundled, package_folder
 from inventory.spatial.pieces import in_pieces
 from inventory.spatial.projection import LONLAT, project_shapes
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.numbers import read_year
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain

@@ -4,7 +4,7 @@ import gettext
 from functools import cache
 from typing import NamedTuple
 
-from inventory.errors import InputError, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.formats.names import Names
 
 _EUROSTAT_CODES = {"GR": "EL", "GB": "UK"}

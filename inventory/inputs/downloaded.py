@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from inventory.notes import Notes
+from inventory.core.notes import Notes
 
 SOURCES_FILE = "sources.json"
 

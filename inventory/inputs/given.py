@@ -5,18 +5,18 @@ from functools import partial
 
 import pandas as pd
 
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.emissions.series import LEFT_UNKNOWN
-from inventory.errors import InputError, listing
+from inventory.emissions.splitting import Split, in_equal_parts
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.activity import read_activity
 from inventory.inputs.fuel.entry_records import SPLIT_HINT
 from inventory.inputs.fuel.records import read_records
-from inventory.inputs.fuel.splits import Split, in_equal_parts
 from inventory.inputs.regions import Regions
 from inventory.inputs.sectors.plants import EVERY_YEAR, read_plants
 from inventory.inputs.sectors.reported import Findings, MassReader, by_group
 from inventory.inputs.sectors.statements import check_sector_names
-from inventory.notes import Notes
 from inventory.project.schema import Project
 
 

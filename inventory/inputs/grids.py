@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from inventory import limits
 from inventory.atmosphere.dispersion import coarse_factor
-from inventory.errors import InputError, listing, require_choice
+from inventory.core import limits
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
+from inventory.core.resources import bundled
 from inventory.formats.crs import read_crs
-from inventory.notes import Notes
 from inventory.project.schema.places import GridSettings
-from inventory.resources import bundled
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.projection import are_intact, centred_equal_area, project_shapes
 from inventory.spatial.true_areas import true_area_km2

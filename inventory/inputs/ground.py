@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.dispersion import MOST_FACTOR, coarse_factor
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.inputs import china
 from inventory.inputs.grids import grid_around, read_grid
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.project.schema.places import GridSettings
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.projection import are_intact, project_shapes

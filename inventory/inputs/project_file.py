@@ -5,11 +5,11 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.decoding import decode
 from inventory.formats.files import apparent_kind, check_size, existing
-from inventory.notes import Notes
 from inventory.project.schema import Project
 from inventory.project.validation import validate
 

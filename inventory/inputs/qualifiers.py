@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.scale_words import find_multiplier, without_lead_in
 from inventory.formats.tables import Table
 

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.core.errors import InputError, suggestion
+from inventory.core.notes import Notes
 from inventory.emissions.totals import TOTAL
-from inventory.errors import InputError, suggestion
 from inventory.formats.files import Folder
 from inventory.formats.names import Names
 from inventory.formats.shape_repairs import without_overlaps
 from inventory.formats.vector_files import dataset_name
 from inventory.formats.vectors import Features, read_features
 from inventory.inputs import china
-from inventory.notes import Notes
 from inventory.project.schema.places import RegionSettings
 from inventory.spatial.locating import NOWHERE, containing, located
 from inventory.spatial.projection import LONLAT, is_geographic, transformer, unwrapped

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
+from inventory.emissions.sectors import GROUPS, HOUSEHOLDS, STATIONARY, sector_name
 from inventory.formats.file_options import TableOptions
 from inventory.formats.numbers import Numbers
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain
 from inventory.formats.table_files import read_sheets
-from inventory.notes import Notes
-from inventory.project.sectors import GROUPS, HOUSEHOLDS, STATIONARY, sector_name
 
 HOURS, WEEKDAYS, MONTHS, HEIGHTS = "hours", "weekdays", "months", "heights"
 _ALL = "all"

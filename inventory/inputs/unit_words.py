@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from inventory.chemistry.congeners import SCHEMES
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.units import GJ_PER_TCE
 from inventory.formats.sheets import tidy
-from inventory.units import GJ_PER_TCE
 
 
 class Unit(NamedTuple):

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
+from inventory.core.units import MILLION, UG_PER_G
 from inventory.emissions.totals import TOTAL
-from inventory.errors import InputError, listing, require_choice
 from inventory.formats.files import Folder
 from inventory.inputs.china import CHINA
 from inventory.inputs.regions import Regions, read_regions
 from inventory.jobs.area_sums import Areas, Spread, Spreads, Summing, YearSums
-from inventory.jobs.run_limits import is_mapped_in_part, warn_of_limits
 from inventory.model.execution import Progress, start_runner
-from inventory.notes import Notes
 from inventory.project.schema.places import RegionSettings
 from inventory.results.csv_tables import write_table
 from inventory.results.geopackage import write_geopackage
@@ -26,11 +26,11 @@ from inventory.results.manifest import RunManifest, notes_record
 from inventory.results.provenance import input_hashes
 from inventory.results.result import Result, Study, open_folder
 from inventory.results.run_folder import RunFolder
+from inventory.results.run_limits import is_mapped_in_part, warn_of_limits
 from inventory.results.stage import Stage, staged
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.projection import are_intact, project_shapes
 from inventory.spatial.zones import cut_zones
-from inventory.units import MILLION, UG_PER_G
 
 _OUTSIDE = "outside"
 _AREAS = slice(None, -2)  # the rows before "outside" and "total"

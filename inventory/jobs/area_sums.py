@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from inventory.layers import EMISSION, LOWER, POPULATION, TOTAL, UPPER, Layer
+from inventory.model.layers import EMISSION, LOWER, POPULATION, TOTAL, UPPER, Layer
 from inventory.model.shared_cells import SharedCells
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.coverage import Outlines

@@ -7,8 +7,8 @@ from itertools import chain
 import numpy as np
 
 from inventory.emissions.trends import percent_change
-from inventory.layers import POPULATION
 from inventory.model.execution import Runner
+from inventory.model.layers import POPULATION
 from inventory.results.manifest import Manifest
 from inventory.results.map_files import geotiff_job
 from inventory.results.precision import STORED

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from inventory.errors import InputError
-from inventory.inputs.reading import read_inputs
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.jobs.needs import estimate_needs, size_in_words
-from inventory.notes import Notes
+from inventory.jobs.preparation import read_inputs
 from inventory.results.zarr_store import require_zarr
 
 

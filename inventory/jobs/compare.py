@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.display.atlas import Atlas
 from inventory.display.qgis import write_qgis
 from inventory.display.report import write_report
 from inventory.emissions.draws import Sampler
 from inventory.emissions.totals import ALL, TOTAL, Year
-from inventory.errors import InputError, listing
 from inventory.jobs.changes import Side
 from inventory.jobs.differences import (
     require_comparable,
@@ -22,11 +23,9 @@ from inventory.jobs.differences import (
     warn_of_phases,
 )
 from inventory.jobs.hot_spot_changes import write_changes_and_hot_spots
-from inventory.jobs.run_limits import is_mapped_in_part, warn_of_limits
 from inventory.model.execution import Progress, Runner, start_runner
 from inventory.model.map_tables import Tables
 from inventory.model.summaries import change_tables
-from inventory.notes import Notes
 from inventory.project.schema.running import Uncertainty
 from inventory.results import layout
 from inventory.results.csv_tables import write_table
@@ -35,6 +34,7 @@ from inventory.results.manifest import ComparisonManifest, NotesRecord, RunManif
 from inventory.results.provenance import versions
 from inventory.results.result import Result, Study, open_folder
 from inventory.results.run_folder import RunFolder
+from inventory.results.run_limits import is_mapped_in_part, warn_of_limits
 from inventory.results.stage import Stage, staged
 
 # Each column of the table `avoided`, and the table and column of a run that it comes from.

@@ -10,12 +10,13 @@ from typing import Any
 
 import jinja2
 
+from inventory.core.errors import InputError, RunError, listing
+from inventory.core.notes import Notes
 from inventory.downloads import people
 from inventory.downloads.boundaries import fetch_boundaries
 from inventory.downloads.extent import choose_extent
 from inventory.downloads.fetching import Fetched, Fetcher
 from inventory.downloads.fuel import FUELS, fetch_fuel
-from inventory.errors import InputError, RunError, listing
 from inventory.formats.numbers import FIRST_YEAR, LAST_YEAR
 from inventory.formats.selection import where_setting
 from inventory.inputs import china
@@ -25,7 +26,6 @@ from inventory.inputs.project_file import PROJECT_FILE
 from inventory.jobs.example import NATIONAL_MT
 from inventory.jobs.new_project import NewProject, require_free
 from inventory.model.execution import Progress
-from inventory.notes import Notes
 
 _CHINA = "CHN"
 _NATIONAL_TABLE = "fuel_national.csv"

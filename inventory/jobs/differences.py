@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.core.errors import listing, raise_problems
+from inventory.core.notes import Notes
 from inventory.emissions.decomposition import common_unit, sectors_in
-from inventory.errors import listing, raise_problems
-from inventory.inputs.fuel.phases import stored_phases, warn_of_unlike_phases
-from inventory.notes import Notes
+from inventory.emissions.phases import stored_phases, warn_of_unlike_phases
 from inventory.project.schema.fuel import Fuel
 from inventory.project.schema.sectors import Sector
 from inventory.results.manifest import RunManifest

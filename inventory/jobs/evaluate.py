@@ -9,15 +9,15 @@ import pandas as pd
 from inventory.atmosphere.scores import FEWEST_FOR_INTERVALS, Scores, bootstrap, score, score_of_a_constant
 from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import tef_label
+from inventory.core.notes import Notes
 from inventory.display.atlas import Atlas
 from inventory.inputs.stations.station_table import StationChoices, Stations, read_stations
-from inventory.jobs.run_limits import warn_of_limits
 from inventory.jobs.station_pairs import SCORED, MapBand, check_same_quantity, choose_band, pair_stations
 from inventory.jobs.studies.study_job import File, Job
-from inventory.layers import ROUTES
-from inventory.notes import Notes
+from inventory.model.layers import ROUTES
 from inventory.results.result import Result, Study, open_folder
 from inventory.results.run_folder import RunFolder
+from inventory.results.run_limits import warn_of_limits
 from inventory.results.stage import Stage
 
 _ALL = "all"

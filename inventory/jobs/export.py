@@ -6,11 +6,11 @@ from datetime import date, datetime
 from os import PathLike, fspath
 from pathlib import Path
 
-from inventory.errors import InputError, require_choice
-from inventory.jobs.exports import Options, cmaq, hemco, wrf_chem
-from inventory.layers import EMISSION
+from inventory.core.errors import InputError, require_choice
+from inventory.core.notes import Notes
+from inventory.exports import Options, cmaq, hemco, wrf_chem
 from inventory.model.execution import Progress, start_runner
-from inventory.notes import Notes
+from inventory.model.layers import EMISSION
 from inventory.results.manifest import notes_record
 from inventory.results.result import Result, open_folder
 from inventory.results.stage import staged

@@ -10,15 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from inventory.chemistry.toxicity import tef_label
+from inventory.core.errors import InputError, require_choice
 from inventory.display.atlas import Atlas
 from inventory.display.chart_figures import draw_charts
 from inventory.display.map_figures import draw_map, draw_years
 from inventory.display.plotting import drawable, lacking_font
-from inventory.errors import InputError, require_choice
 from inventory.jobs.changes import Side, write_change_maps
 from inventory.jobs.drawing_helpers import helping
-from inventory.layers import POPULATION, Layer
 from inventory.model.execution import Progress, Runner, start_runner
+from inventory.model.layers import POPULATION, Layer
 from inventory.model.map_tables import Tables
 from inventory.results.result import Result, open_folder
 from inventory.results.stage import Stage, staged

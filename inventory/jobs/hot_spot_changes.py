@@ -9,9 +9,10 @@ import pandas as pd
 import shapely
 from rasterio.errors import NotGeoreferencedWarning
 
+from inventory.core.units import UG_PER_G
 from inventory.jobs.changes import Side, write_change_maps
-from inventory.layers import EMISSION, POPULATION
 from inventory.model.execution import Runner
+from inventory.model.layers import EMISSION, POPULATION
 from inventory.model.map_tables import Tables
 from inventory.results.geopackage import write_geopackage
 from inventory.results.layout import HOT_SPOTS
@@ -20,7 +21,6 @@ from inventory.results.stage import Stage
 from inventory.results.stored_maps import Picture
 from inventory.spatial.grid import Window
 from inventory.spatial.patches import Patches, find_patches, join_patches
-from inventory.units import UG_PER_G
 
 _STATUSES = np.array(["gone", "new", "lasting"])  # classes 1, 2 and 3: hot before, after, or both
 

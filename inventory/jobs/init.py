@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.jobs.example import example_project
 from inventory.jobs.run import run
 from inventory.model.execution import Progress
-from inventory.notes import Notes
 from inventory.results.result import Result
 
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import shapely
 
 from inventory.atmosphere.dispersion import near_radius
-from inventory.errors import RunError
+from inventory.core.errors import RunError
+from inventory.core.notes import Notes
 from inventory.inputs.ground import Ground
-from inventory.inputs.reading import Inputs
-from inventory.layers import LOWER, UPPER, Layer
+from inventory.jobs.preparation import Inputs
 from inventory.model.execution import default_threads
 from inventory.model.layer_choice import choose_layers
+from inventory.model.layers import LOWER, UPPER, Layer
 from inventory.model.planning import years_of
-from inventory.notes import Notes
 from inventory.project.schema import Project
 from inventory.project.schema.running import Output
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
 from inventory.inputs.project_file import PROJECT_FILE
 
 

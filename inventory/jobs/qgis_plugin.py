@@ -9,7 +9,7 @@ from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.results.layout import DISTRIBUTION
 
 _FOLDER = "pcddf"

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
-from inventory.errors import InputError
-from inventory.inputs.reading import Inputs, read_inputs
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.jobs.needs import estimate_needs, require_disk
+from inventory.jobs.preparation import Inputs, read_inputs
 from inventory.jobs.run_in_memory import run_in_memory
 from inventory.jobs.run_to_folder import run_to_folder
 from inventory.model.execution import Progress, start_runner
-from inventory.notes import Notes
 from inventory.results import layout
 from inventory.results.result import Result, open_run
 from inventory.results.stage import staged

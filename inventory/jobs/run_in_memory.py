@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.inputs.reading import Inputs
+from inventory.core.notes import Notes
+from inventory.jobs.preparation import Inputs
 from inventory.jobs.run_summary import describe_run, summarise_run
-from inventory.layers import Layer
 from inventory.model.execution import Runner, Scratch
+from inventory.model.layers import Layer
 from inventory.model.map_tables import Tables, joined, map_tables
 from inventory.model.planning import build_model, plan_years
 from inventory.model.sums import Sums
 from inventory.model.year_plan import YearPlan
-from inventory.notes import Notes
 from inventory.results.manifest import NotesRecord, notes_record
 from inventory.results.result import Result
 from inventory.results.run_folder import RunFolder

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from inventory.inputs.reading import Inputs
+from inventory.core.notes import Notes
+from inventory.jobs.preparation import Inputs
 from inventory.model.air_layers import ecr_per_million
 from inventory.model.map_tables import Tables
 from inventory.model.planning import Model
 from inventory.model.summaries import compared_years, region_sizes, summary_tables
-from inventory.notes import Notes
 from inventory.project.schema import Project
 from inventory.results.manifest import Multiple, NotesRecord, RunManifest
 from inventory.results.provenance import input_hashes, versions

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.core.notes import Notes
 from inventory.display.atlas import Atlas
 from inventory.display.qgis import write_qgis
 from inventory.display.report import write_report
 from inventory.display.styles import risk_style
-from inventory.inputs.reading import Inputs
+from inventory.jobs.preparation import Inputs
 from inventory.jobs.run_summary import describe_run, summarise_run
 from inventory.jobs.year_maps import write_years
 from inventory.model.execution import Runner, Scratch
 from inventory.model.map_tables import Tables, joined, map_tables
 from inventory.model.planning import Model, build_model, plan_years
 from inventory.model.shared_cells import SharedCells
-from inventory.notes import Notes
 from inventory.results import layout
 from inventory.results.border_shares import write_shared_cells
 from inventory.results.csv_tables import write_table

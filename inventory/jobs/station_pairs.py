@@ -8,15 +8,15 @@ import pandas as pd
 
 from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import tef_label
-from inventory.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
+from inventory.core.units import MONTH_DAYS, YEAR_DAYS
 from inventory.inputs.stations.measured_units import CONCENTRATION, DEPOSITION, MeasuredUnit
 from inventory.inputs.stations.station_table import Stations
-from inventory.layers import LOWER, TOTAL, UPPER, Layer
-from inventory.notes import Notes
+from inventory.model.layers import LOWER, TOTAL, UPPER, Layer
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.grid import Window
 from inventory.spatial.projection import LONLAT, transformer
-from inventory.units import MONTH_DAYS, YEAR_DAYS
 
 SCORED, OUTSIDE = "scored", "outside the map"
 _GRAMS = {CONCENTRATION: 1e-15, DEPOSITION: 1e-12}  # in the maps' units

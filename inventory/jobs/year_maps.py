@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.emissions.totals import Year
-from inventory.layers import EMISSION, Layer
 from inventory.model.execution import Runner
+from inventory.model.layers import EMISSION, Layer
 from inventory.model.sums import Sums
 from inventory.model.year_plan import YearPlan
 from inventory.results import layout

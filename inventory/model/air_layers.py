@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from inventory.atmosphere.dispersion import DRY, WET
+from inventory.core.units import FG_PER_PG, MILLION
 from inventory.emissions.mixture import Mixture
 from inventory.health.dose import qin_daily_dose
 from inventory.health.risk import capped_per_million, linear_risk
-from inventory.layers import CONCENTRATION, LOWER, TOTAL, UPPER, Layer
 from inventory.model.block_cells import Bands
+from inventory.model.layers import CONCENTRATION, LOWER, TOTAL, UPPER, Layer
 from inventory.model.routes.source import Quantities
 from inventory.project.schema.air import Risk
-from inventory.units import FG_PER_PG, MILLION
 
 
 def ecr_per_million(concentration_fg_m3: np.ndarray, risk: Risk) -> np.ndarray:
@@ -80,7 +80,7 @@ def _particle_fraction(air: BlockAir, layer: Layer, own: Bands) -> Bands:
     return {TOTAL: np.minimum(own["particle"] / whole, 1)}
 
 
-# By the layer's kind. `own` holds the quantities that inventory/layers.py lists for it.
+# By the layer's kind. `own` holds the quantities that inventory/model/layers.py lists for it.
 _FORMULAS: dict[str, Callable[[BlockAir, Layer, Bands], Bands]] = {
     "concentration": _concentration,
     "deposition": _deposition,

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.atmosphere.dispersion import DRY, WET
+from inventory.core.units import MILLION
 from inventory.emissions.draws import Stream
 from inventory.emissions.mixture import Mixture
 from inventory.health.risk import CLASSES, capped_per_million, class_number
-from inventory.layers import CONCENTRATION, Layer
 from inventory.model.air_layers import BlockAir, ecr_per_million
 from inventory.model.block_cells import Bands, BlockCells
+from inventory.model.layers import CONCENTRATION, Layer
 from inventory.model.routes.source import AirSource
 from inventory.model.sums import AirSums
 from inventory.project.schema.air import Risk
 from inventory.spatial.coverage import column_sums, highest_by_column
-from inventory.units import MILLION
 
 
 @dataclass(frozen=True)

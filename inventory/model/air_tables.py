@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from inventory.core.errors import RunError
+from inventory.core.notes import Notes
+from inventory.core.units import MILLION, UG_PER_G, YEAR_DAYS
 from inventory.emissions.draws import Stream, by_stream
 from inventory.emissions.totals import Year
-from inventory.errors import RunError
 from inventory.health.dose import POPULATION_VENTILATION_M3_DAY
 from inventory.health.risk import CLASSES, capped_per_million
 from inventory.model.air_layers import ecr_per_million
@@ -13,9 +15,7 @@ from inventory.model.mass_ledger import GRID_TOLERANCE
 from inventory.model.region_rows import RegionRows, summed_by_region
 from inventory.model.routes.source import Budget
 from inventory.model.sums import AirSums
-from inventory.notes import Notes
 from inventory.project.schema.air import Risk
-from inventory.units import MILLION, UG_PER_G, YEAR_DAYS
 
 _NOTED_IMBALANCE = 0.05
 _FG_PER_G = 1e15

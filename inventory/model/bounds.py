@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
+from inventory.core.units import UG_PER_G
 from inventory.emissions.draws import Sampler, Stream
 from inventory.emissions.mixture import Mixture
 from inventory.emissions.totals import ALL, Area, Year
 from inventory.model.emission_parts import Part, mixture_of, streams_of
 from inventory.spatial.downscale import Shares
-from inventory.units import UG_PER_G
 
 
 @dataclass

@@ -3,12 +3,12 @@
 import numpy as np
 
 from inventory.atmosphere.seasons import burning_shares
+from inventory.core.notes import Notes
+from inventory.core.units import MONTH_DAYS
+from inventory.emissions.sectors import EVEN, HEATING
 from inventory.model.emission_parts import Part
 from inventory.model.place_shares import PlaceShares
-from inventory.notes import Notes
 from inventory.project.schema import Project
-from inventory.project.sectors import EVEN, HEATING
-from inventory.units import MONTH_DAYS
 
 _NOTED_MISTIMING = 0.15  # of the year's burning
 

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.emissions.saturation import SMOOTHING_M, USUAL_SATURATION
-from inventory.errors import listing
+from inventory.emissions.sectors import HOUSEHOLDS
 from inventory.model.allocation import Allocation
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
-from inventory.notes import Notes
-from inventory.project.sectors import HOUSEHOLDS
 from inventory.spatial.grid import Window
 from inventory.spatial.smoothing import smoothed_per_km2
 

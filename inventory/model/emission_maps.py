@@ -8,11 +8,11 @@ from operator import add
 import numpy as np
 
 from inventory.inputs.proxies.choice import AREA
-from inventory.layers import LOWER, TOTAL, UPPER
 from inventory.model.allocation import Allocation, mapped_cells
 from inventory.model.block_cells import Bands, BlockCells
 from inventory.model.bounds import EmissionBounds
 from inventory.model.emission_parts import Part
+from inventory.model.layers import LOWER, TOTAL, UPPER
 from inventory.model.sums import EmissionSums
 from inventory.spatial.downscale import Shares
 from inventory.spatial.grid import Window

@@ -21,8 +21,8 @@ from dask.system import CPU_COUNT
 from dask.task_spec import DataNode, Task, TaskRef
 from threadpoolctl import threadpool_limits
 
-from inventory.errors import InputError, RunError
-from inventory.resources import INSTALL_HINT
+from inventory.core.errors import InputError, RunError
+from inventory.core.resources import INSTALL_HINT
 
 Progress = Callable[[str, int, int], None]  # a step's label, its finished tasks and all its tasks
 Item = TypeVar("Item")

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.emissions.draws import by_stream
+from inventory.emissions.sectors import HOUSEHOLDS
 from inventory.emissions.totals import Year
-from inventory.errors import InputError
-from inventory.layers import EMISSION, LOWER, POPULATION_LAYER, UPPER, Layer, may_have_bounds, plain_layers
-from inventory.notes import Notes
+from inventory.model.layers import EMISSION, LOWER, POPULATION_LAYER, UPPER, Layer, may_have_bounds, plain_layers
 from inventory.project.schema import Project
 from inventory.project.schema.running import Output
-from inventory.project.sectors import HOUSEHOLDS
 
 _MOST_AIR_STREAMS = 8  # each needs a convolution of its own
 _DETAILED = ("concentration", "deposition")  # by month and by congener

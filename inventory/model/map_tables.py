@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.chemistry.congeners import MASS
+from inventory.core.notes import Notes
 from inventory.emissions.totals import ALL, Year, areas
 from inventory.inputs.proxies.choice import AREA
 from inventory.model.air_tables import (
@@ -20,7 +21,6 @@ from inventory.model.mass_ledger import mass_ledger
 from inventory.model.region_rows import RegionRows
 from inventory.model.sums import EmissionSums, Sums
 from inventory.model.year_plan import YearPlan
-from inventory.notes import Notes
 from inventory.project.schema import Project
 
 Tables = dict[str, pd.DataFrame]  # by their file names without .csv

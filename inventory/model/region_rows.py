@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from inventory.core.units import UG_PER_G
 from inventory.emissions.totals import TOTAL
-from inventory.units import UG_PER_G
 
 
 @dataclass(frozen=True)

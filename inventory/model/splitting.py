@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.seasons import heating_degree_days, shares_by_need
-from inventory.inputs.fuel.fuel_use import FuelUse, counted_as
+from inventory.core.notes import Notes
+from inventory.emissions.estimation import FuelUse, counted_as
 from inventory.inputs.proxies.choice import AREA
 from inventory.model.allocation import Allocation
 from inventory.model.place_shares import PlaceShares
-from inventory.notes import Notes
 
 _AMOUNTS = ["activity_kg", "activity_gj", "emission_g"]
 _RegionYearFuel = tuple[str, int, str]

@@ -6,6 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from inventory.core.notes import Notes
+from inventory.core.units import UG_PER_G
 from inventory.emissions.decomposition import decomposition_table
 from inventory.emissions.drivers import approach1_table, convergence_table, variance_table
 from inventory.emissions.totals import Area, Year, areas, each_sum, emission_table, sector_table
@@ -13,9 +15,7 @@ from inventory.emissions.trends import FEWEST_SLOPE_YEARS, change_table, slope_t
 from inventory.inputs.proxies.choice import AREA
 from inventory.model.allocation import Allocation
 from inventory.model.map_tables import Tables
-from inventory.notes import Notes
 from inventory.project.schema import Project
-from inventory.units import UG_PER_G
 
 _RARE = 0.001
 _ROUNDING = 1e-9

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.choice import AREA, Saturated
 from inventory.inputs.proxies.counts import CountRaster
 from inventory.model.allocation import Allocation, Tiling, WeightStore, mapped_cells
 from inventory.model.execution import Runner, Scratch
 from inventory.model.saturated_weights import Saturating
-from inventory.notes import Notes
 from inventory.spatial.coverage import Outlines, trimmed
 from inventory.spatial.downscale import Proxy
 from inventory.spatial.grid import TILE, Grid, Window

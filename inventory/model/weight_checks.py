@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from inventory.errors import listing
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.inputs.proxies.choice import AREA, ProxyChoice
 from inventory.model.allocation import Allocation
 from inventory.model.emission_parts import Part
-from inventory.notes import Notes
 
 _NEARLY_ALL = 0.9  # of a region's weight
 _WHOLE_CELL = 0.999

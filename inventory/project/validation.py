@@ -6,8 +6,8 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from inventory.errors import InputError, listing, suggestion
-from inventory.notes import Notes
+from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.notes import Notes
 from inventory.project.schema import FORMAT_VERSION, Project
 
 _HINTS = {

@@ -5,7 +5,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.model.shared_cells import SharedCells
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from pyproj import CRS
 
-from inventory.resources import bundled
+from inventory.core.resources import bundled
 
 
 @lru_cache(maxsize=8)

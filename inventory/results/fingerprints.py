@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
 
 _SAME_AREA = 1e-6  # as a share
 _hashing = threading.Lock()  # blocks that ask for one file at once share one pass over it

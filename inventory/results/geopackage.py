@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.results.crs_names import named_crs
 from inventory.results.stage import Stage
 

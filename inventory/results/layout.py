@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from inventory.layers import Layer
+    from inventory.model.layers import Layer
 
 FORMAT_VERSION = 2  # of output folders; project files have their own
 DISTRIBUTION = "pcddf-inventory"

@@ -11,8 +11,8 @@ import numpy as np
 import rioxarray  # noqa: F401 (adds .rio)
 import xarray as xr
 
-from inventory.layers import Layer
 from inventory.model.execution import Boxed
+from inventory.model.layers import Layer
 from inventory.results.cf import GRID_MAPPING, space_coordinates
 from inventory.results.manifest import RunManifest
 from inventory.spatial.grid import Window

@@ -10,9 +10,9 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from inventory.core.notes import Notes
 from inventory.inputs.downloaded import Download
-from inventory.layers import BOUNDS_NOTE, POPULATION, ROUTES, Layer
-from inventory.notes import Notes
+from inventory.model.layers import BOUNDS_NOTE, POPULATION, ROUTES, Layer
 from inventory.results.legend import Style
 from inventory.spatial.grid import Grid, Window
 

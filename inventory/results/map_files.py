@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from inventory.layers import POPULATION, Layer
+from inventory.model.layers import POPULATION, Layer
 from inventory.results import layout
 from inventory.results.chunks import ChunkShape, chunk_shape
 from inventory.results.geotiff import write_geotiff

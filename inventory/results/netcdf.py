@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from inventory.formats.netcdf_library import open_netcdf
-from inventory.layers import Layer
+from inventory.model.layers import Layer
 from inventory.results.cf import map_variables, position_variables, positions, run_coordinates
 from inventory.results.chunks import ChunkShape, write_chunks
 from inventory.results.hdf5 import add_map, new_netcdf, write_chunk, writing

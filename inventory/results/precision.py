@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inventory.layers import LOWER, TOTAL, UPPER, Layer
+from inventory.model.layers import LOWER, TOTAL, UPPER, Layer
 
 STORED = np.dtype("<f4")
 ALL_BITS = 23  # of a stored value's mantissa

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.layers import LOWER, UPPER, Layer
 from inventory.model.execution import unused_file
+from inventory.model.layers import LOWER, UPPER, Layer
 from inventory.results.deflating import byte_planes, compress_planes
 from inventory.results.precision import COARSE_BITS, DETAIL_BITS, shortened
 

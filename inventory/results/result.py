@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError
-from inventory.layers import Layer
+from inventory.core.errors import InputError
+from inventory.model.layers import Layer
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.grid import Window
 

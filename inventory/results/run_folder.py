@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.health.risk import capped_per_million
 from inventory.inputs.trust import still_held
-from inventory.layers import Layer
+from inventory.model.layers import Layer
 from inventory.model.shared_cells import SharedCells
 from inventory.results import layout
 from inventory.results.border_shares import read_shared_cells

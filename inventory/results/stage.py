@@ -20,7 +20,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from inventory.errors import InputError, RunError, listing
+from inventory.core.errors import InputError, RunError, listing
 from inventory.results.fingerprints import fingerprint, is_unchanged
 from inventory.results.layout import DISTRIBUTION, FORMAT_VERSION, MANIFEST, ZARR
 from inventory.results.swap import Move, lies_within, swap, undo_swap

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from inventory.errors import InputError
-from inventory.layers import Layer
-from inventory.resources import INSTALL_HINT
+from inventory.core.errors import InputError
+from inventory.core.resources import INSTALL_HINT
+from inventory.model.layers import Layer
 from inventory.results.cf import CONVENTIONS, map_variables, position_variables, positions, run_coordinates
 from inventory.spatial.grid import Grid, Window
 

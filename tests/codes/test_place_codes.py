@@ -8,11 +8,11 @@ import pycountry
 import pytest
 
 from inventory import InputError, RunError
+from inventory.core.notes import Notes
 from inventory.downloads.fetching import Fetcher
 from inventory.downloads.fuel import fetch_fuel
 from inventory.inputs import china
 from inventory.inputs.countries import find_country, require_country
-from inventory.notes import Notes
 from tests.downloads.services import EUROSTAT_AREAS, eurostat, un
 from tests.inputs.fuel.test_statistics import Reader
 

@@ -8,12 +8,12 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from inventory.core.notes import Notes
+from inventory.emissions.sectors import GROUPS, is_household_code, nfr_group, sector_name
 from inventory.formats.table_files import read_sheets
 from inventory.inputs.sectors.annex_i import read_annex_masses
 from inventory.inputs.sectors.plant_files import list_plants
-from inventory.notes import Notes
 from inventory.project.schema.sectors import Emissions, Plants
-from inventory.project.sectors import GROUPS, is_household_code, nfr_group, sector_name
 from tests.manual import sections, table_rows
 from tests.settings.files import workbook
 

@@ -9,9 +9,9 @@ import pytest
 import shapely
 
 import inventory
+from inventory.core.notes import Notes
 from inventory.formats.sheets import tidy
 from inventory.formats.vectors import read_features
-from inventory.notes import Notes
 from tests.downloads.services import description, geojson, link, outlines, reply, un, un_rows
 from tests.downloads.test_country import G_PER_TJ, emissions_only, started
 from tests.support import box, grams, mentions
@@ -74,7 +74,7 @@ def test_a_large_feature_is_refused_only_in_a_file_past_our_limit(tmp_path, monk
     path = tmp_path / "own.geojson"
     path.write_bytes(geojson({"West": SQUARES["West"].segmentize(1e-4)}))
     assert read_features(path, None, None, None, Notes()).shapes[0].area == pytest.approx(0.01)
-    monkeypatch.setattr("inventory.limits.GEOJSON_BYTES", 1000)
+    monkeypatch.setattr("inventory.core.limits.GEOJSON_BYTES", 1000)
     with pytest.raises(inventory.InputError, match="own.geojson has a feature .* GeoPackage") as error:
         read_features(path, None, None, None, Notes())
     assert "damaged" not in str(error.value)

@@ -5,10 +5,11 @@ import io
 import openpyxl
 import pytest
 
-from inventory import InputError, errors, limits
+from inventory import InputError
+from inventory.core import errors, limits
+from inventory.core.notes import Notes
 from inventory.formats import delimited, names, workbooks
 from inventory.formats.table_files import read_sheets
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
 from tests.support import box, mentions
 

@@ -6,12 +6,12 @@ import pytest
 
 import inventory
 from inventory import InputError
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.activity import read_activity
 from inventory.inputs.proxies.census import read_census
 from inventory.inputs.regions import read_regions
 from inventory.inputs.samples.burns import read_burns
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.fuel import Activity
 from inventory.project.schema.places import ProxySettings, RegionSettings

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import shapely
 
+from inventory.core.resources import package_folder
 from inventory.inputs import china
-from inventory.resources import package_folder
 from tests.support import CRS, FUEL, X, Y, box, cells, grams, mentions, row
 
 SQUARES = {"West": box(0, 0, 10, 10), "East": box(10, 0, 20, 10)}

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from inventory import InputError
+from inventory.core.notes import Notes
 from inventory.formats.domains.ioapi import read_griddesc
-from inventory.inputs.reading import read_inputs
 from inventory.inputs.release_profiles import read_release_profiles
 from inventory.inputs.stations.station_table import StationChoices, read_stations
-from inventory.notes import Notes
+from inventory.jobs.preparation import read_inputs
 from inventory.project.schema.common import TableSettings
 from tests.inputs.fuel import test_layout_properties as layouts
 from tests.settings.test_sectors import DATABASE, HEADER

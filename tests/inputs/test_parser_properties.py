@@ -7,17 +7,17 @@ import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from inventory.core.notes import Notes
 from inventory.formats.domains.ioapi import read_griddesc
 from inventory.formats.domains.wrf import read_wrf
 from inventory.formats.names import Names
 from inventory.formats.raster_files import open_raster
 from inventory.inputs.fuel.share_table import read_share_table
-from inventory.inputs.reading import read_inputs
 from inventory.inputs.release_profiles import read_release_profiles
 from inventory.inputs.sectors.eea_database import database_factor
 from inventory.inputs.sectors.plant_files import list_plants
 from inventory.inputs.stations.station_table import StationChoices, read_stations
-from inventory.notes import Notes
+from inventory.jobs.preparation import read_inputs
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.fuel import ShareTable
 from inventory.project.schema.places import ProxySettings

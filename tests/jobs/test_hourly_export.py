@@ -116,7 +116,7 @@ def test_what_wrf_chem_requires(shop, coal, monkeypatch):
         assert (flux.dtype, flux.MemoryOrder, flux.units, flux.stagger) == ("f4", "XYZ", "ug m^-2 s^-1", "")
         assert (flux.FieldType, flux.FieldType.dtype, file.DX.dtype) == (104, "i4", "f4")
     assert {" kemit = 9,", " io_style_emissions = 2,", " frames_per_auxinput5 = 1,"} <= set(record["control_lines"])
-    monkeypatch.setattr("inventory.jobs.exports.wrf_chem.NO_COLONS", True)
+    monkeypatch.setattr("inventory.exports.wrf_chem.NO_COLONS", True)
     record = export(shop, coal, "wrf-chem", domain=wrfinput(shop), layers=1)
     assert {" kemit = 1,", " nocolons = .true.,"} <= set(record["control_lines"])
     assert sorted(shop.out.glob("wrfchemi*"))[0].name == "wrfchemi_d02_2020-01-15_00_00_00"
@@ -384,7 +384,7 @@ def test_what_the_runs_own_grid_cut_off(shop):
 
 
 def test_lost_mass_stops_the_export(shop, coal, monkeypatch):
-    monkeypatch.setattr("inventory.jobs.exports.hourly.placing.layer_shares", lambda *_: [0.99])
+    monkeypatch.setattr("inventory.exports.hourly.placing.layer_shares", lambda *_: [0.99])
     with pytest.raises(inventory.RunError, match="not conserved"):
         export(shop, coal, profiles=shop.write("heights.csv", "x,20 m\nall,1"))
 

@@ -11,8 +11,8 @@ import pytest
 import typer
 
 from inventory.cli import app
+from inventory.core.notes import Notes
 from inventory.inputs.project_file import read_project
-from inventory.notes import Notes
 from tests.plugin.headless import environment
 from tests.support import Workshop, box, qgis_python
 

@@ -13,7 +13,7 @@ import rioxarray  # noqa: F401 (adds .rio)
 import xarray as xr
 
 import inventory
-from inventory.layers import plain_layers
+from inventory.model.layers import plain_layers
 from inventory.results import deflating
 from inventory.results.netcdf import create_netcdf
 from inventory.spatial.grid import Grid

@@ -11,7 +11,7 @@ import rasterio
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from inventory.layers import Layer
+from inventory.model.layers import Layer
 from inventory.results import tiff_layout
 from inventory.results.geotiff import write_geotiff
 from inventory.results.stored_maps import StoredMap, Storing

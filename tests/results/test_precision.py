@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import inventory
-from inventory.layers import Layer
+from inventory.model.layers import Layer
 from inventory.results.precision import AIR_BITS, remainders, restored, rounded, rounded_bands
 from tests.settings.declared import covers
 from tests.support import ALL_LAYERS, UNROUNDED, cells

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import inventory
-from inventory.project.sectors import sector_name
+from inventory.emissions.sectors import sector_name
 from tests.settings.declared import covers
 from tests.settings.files import workbook
 from tests.support import ALL_LAYERS, EAST_G, WEST_G, cells, grams, mentions, row

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from pyproj.exceptions import ProjError
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
 from inventory.formats.domains import ioapi, wrf
 from inventory.formats.domains.interface import Domain
 from inventory.formats.files import apparent_kind, first_bytes

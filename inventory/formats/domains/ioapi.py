@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from inventory import limits
-from inventory.errors import InputError, listing
+from inventory.core import limits
+from inventory.core.errors import InputError, listing
 from inventory.formats.decoding import decode
 from inventory.formats.domains.interface import Domain, Levels
 from inventory.formats.files import check_size

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from inventory.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems, listing
+from inventory.core.notes import Notes
 from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year
 from inventory.formats.table_files import read_sheets
@@ -16,7 +17,6 @@ from inventory.inputs.fuel.layouts import read_entries
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile
 from inventory.inputs.regions import Regions
 from inventory.inputs.unit_words import UNIT_CURE, UNIT_HINT, Unit, require_fuel_unit
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Activity
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from inventory.core.notes import Notes
+from inventory.emissions.appliances import read_appliance_shares
+from inventory.emissions.combustion import FuelEmissions
 from inventory.formats.files import Folder
-from inventory.inputs.fuel.appliances import read_appliance_shares
 from inventory.inputs.fuel.factor_choice import ProjectFactors
-from inventory.inputs.fuel.fuel_emissions import FuelEmissions
 from inventory.inputs.fuel.heating_values import FuelBasis, choose_basis
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.project.schema import Project
 
 

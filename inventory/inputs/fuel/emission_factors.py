@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.chemistry.congeners import MASS
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.inputs.unit_words import factor_unit
-from inventory.notes import Notes
 from inventory.project import named_factors
 from inventory.project.defaults import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
 from inventory.project.schema.fuel import FactorSettings, Fuel

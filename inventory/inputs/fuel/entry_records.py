@@ -7,14 +7,14 @@ from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from inventory.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems
+from inventory.core.notes import Notes
 from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
 from inventory.inputs.fuel.larger_areas import LargerAreas
 from inventory.inputs.fuel.layouts.interface import Entry
 from inventory.inputs.fuel.total_rows import compare_totals
 from inventory.inputs.unit_words import Unit
-from inventory.notes import Notes
 
 _NATION = ""  # the region of a row that sums all others
 _UNNAMED = "the whole area"

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from inventory.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems
+from inventory.core.notes import Notes
 from inventory.formats import tables
 from inventory.formats.files import Folder
 from inventory.formats.names import Names
@@ -18,7 +19,6 @@ from inventory.inputs.fuel.fuel_names import FUEL_HEADINGS
 from inventory.inputs.fuel.scoped_rows import SCOPE_HEADINGS, cell_text, read_scope, refuse_unknown_columns
 from inventory.inputs.qualifiers import refuse_multiplied
 from inventory.inputs.unit_words import Unit, factor_unit
-from inventory.notes import Notes
 from inventory.project.schema.fuel import FactorTable
 
 _HEADINGS = {

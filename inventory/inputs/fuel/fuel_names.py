@@ -2,7 +2,7 @@
 
 import re
 
-from inventory.errors import InputError, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.formats.names import Names
 from inventory.formats.spelling import plain
 from inventory.project.defaults import FUEL_ALIASES

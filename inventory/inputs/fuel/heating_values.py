@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError
-from inventory.notes import Notes
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.project.defaults import HEATING_VALUE_HINT, HEATING_VALUES
 from inventory.project.schema.fuel import Fuel
 

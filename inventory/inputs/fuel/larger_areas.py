@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.names import Names, is_total
 from inventory.inputs import china
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 
 
 @dataclass(frozen=True)

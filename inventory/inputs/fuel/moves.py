@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from inventory.errors import InputError, listing
-from inventory.inputs.fuel.appliances import UNDIVIDED
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
+from inventory.emissions.appliances import UNDIVIDED
 from inventory.inputs.fuel.burners import Burners
-from inventory.notes import Notes
 
 
 def unburnt_rows(fuel: str, inventory: pd.DataFrame, burners: Burners, notes: Notes) -> pd.DataFrame:

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import pandas as pd
 
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.entry_records import RECORD_COLUMNS
 from inventory.inputs.fuel.repeated_figures import one_for_each_figure, refuse_repeats_between_tables
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Figures
 
 _Settings = TypeVar("_Settings", bound=Figures)

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from inventory.errors import InputError, raise_problems
+from inventory.core.errors import InputError, raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.repeats import Repeat, Repeats
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Figures
 
 

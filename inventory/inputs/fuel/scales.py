@@ -8,14 +8,14 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from inventory.errors import raise_problems
+from inventory.core.errors import raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import Row
 from inventory.formats.tables import Table
 from inventory.formats.unread import Scale, find_scales
 from inventory.inputs.unit_words import Unit, fuel_unit
-from inventory.notes import Notes
 
 _UNPREFIXED = ("t", "tce", "toe")
 _MOST_POWER = 18

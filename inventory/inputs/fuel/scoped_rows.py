@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats import tables
 from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from inventory.errors import InputError, Problems, listing, suggestion
+from inventory.core.errors import InputError, Problems, listing, suggestion
 from inventory.formats.names import Names, is_total
 from inventory.formats.sheets import Row
 from inventory.formats.spelling import plain

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from inventory.notes import Notes
+from inventory.core.notes import Notes
 
 _TOLERANCE = 0.005
 

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.errors import InputError, raise_problems
+from inventory.core.errors import InputError, raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.repeats import Repeat, Repeats
 from inventory.formats.selection import rows_where
 from inventory.formats.sheets import text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table, read_table
 from inventory.formats.unread import find_scales, is_scale_heading
 from inventory.inputs.proxies.census_scale import people_per_unit
-from inventory.notes import Notes
 from inventory.project.schema.places import ProxySettings
 
 _PEOPLE_HEADINGS = ("population", "people", "pop", "人口数_合计", "总人口", "常住人口", "人口数", "人口")

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from inventory.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.formats.names import Names, is_total
 from inventory.formats.vectors import Features, read_features
@@ -16,7 +17,6 @@ from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.census import Census, compare_total, people_by_code, read_census
 from inventory.inputs.proxies.county_join import join_to_counties
 from inventory.inputs.proxies.peopled_areas import PeopledAreas, onto_grid
-from inventory.notes import Notes
 from inventory.project.schema.places import ProxySettings
 
 _TOTAL_ROW = " "  # in place of a code, none of which has a space at its end

@@ -1,6 +1,6 @@
 """How many people one unit of a census column stands for."""
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.scale_words import Multiplier, heading_multipliers
 from inventory.formats.tables import Table
 from inventory.inputs.qualifiers import captions

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
 from inventory.emissions.saturation import SMOOTHING_M
-from inventory.errors import InputError, listing, require_choice
-from inventory.layers import POPULATION
-from inventory.notes import Notes
+from inventory.model.layers import POPULATION
 from inventory.project.schema import Project
 from inventory.project.schema.places import ProxySettings
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
 from inventory.formats.mosaics import joined
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent

@@ -14,7 +14,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from inventory.errors import listing, raise_problems
+from inventory.core.errors import listing, raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.names import is_total
 from inventory.formats.numbers import is_missing
 from inventory.formats.repeats import is_sum_of_first
@@ -22,7 +23,6 @@ from inventory.formats.sheets import Row, text
 from inventory.formats.tables import Table
 from inventory.inputs import china
 from inventory.inputs.proxies.census import ROUNDING, Census, compare_total, people_by_code
-from inventory.notes import Notes
 
 _NATION = "100000"
 _NAME_COLUMNS = 5  # a row's names stand among its first cells

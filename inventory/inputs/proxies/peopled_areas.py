@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from inventory.errors import InputError, listing
-from inventory.notes import Notes
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.spatial.polygons import nested_pairs
 from inventory.spatial.projection import are_intact, project_shapes
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.crs import choose_crs
 from inventory.formats.points import read_points
 from inventory.formats.selection import rows_where
@@ -14,7 +15,6 @@ from inventory.formats.vectors import Features, RawLayer
 from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.polygon_proxy import read_figures
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.project.schema.places import ProxySettings
 from inventory.spatial.date_line import project_lines
 from inventory.spatial.downscale import Proxy

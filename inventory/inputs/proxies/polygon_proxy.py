@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.numbers import Numbers
 from inventory.formats.vectors import Features, read_features
 from inventory.inputs.proxies.peopled_areas import PeopledAreas, onto_grid
-from inventory.notes import Notes
 from inventory.project.schema.places import ProxySettings
 
 _M2_PER_KM2 = 1e6

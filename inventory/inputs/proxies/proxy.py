@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.formats.raster_files import is_raster
 from inventory.formats.vector_files import dataset_name, is_vector
@@ -21,7 +22,6 @@ from inventory.inputs.proxies.placed_proxy import line_proxy, point_proxy
 from inventory.inputs.proxies.polygon_proxy import read_polygon_areas
 from inventory.inputs.proxies.raster_proxy import read_people_raster
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.downscale import Proxy
 from inventory.spatial.grid import Window

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.rasters import Raster, extent
 from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.counts import CountRaster, no_overlap, open_counts
-from inventory.notes import Notes
 from inventory.project.schema.places import ProxySettings, Refinement
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.mesh import pixel_positions, turns

@@ -7,7 +7,8 @@ import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, find_congener
 from inventory.chemistry.toxicity import NON_DETECTS
-from inventory.errors import InputError, Problems, listing, require_choice
+from inventory.core.errors import InputError, Problems, listing, require_choice
+from inventory.core.notes import Notes
 from inventory.formats.sheets import text
 from inventory.formats.spelling import plain
 from inventory.formats.tables import UNIT_HEADINGS, Table, read_table
@@ -21,7 +22,6 @@ from inventory.inputs.samples.sample_cells import (
     amount_cells,
 )
 from inventory.inputs.samples.sample_units import pg_m3_per_unit, refuse_sample_scales, stated_unit
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
 
 

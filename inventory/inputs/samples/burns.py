@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems, listing
+from inventory.core.notes import Notes
 from inventory.formats.labels import drop_totals, one_spelling
 from inventory.formats.sheets import Row
 from inventory.formats.tables import Table, find_columns, read_table
@@ -14,7 +15,6 @@ from inventory.formats.unread import refuse_scales
 from inventory.inputs.fuel.fuel_names import FUEL_HEADINGS
 from inventory.inputs.qualifiers import refuse_multiplied
 from inventory.inputs.unit_words import air_unit, fuel_unit, named_scheme
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
 
 _BURN_CONDITIONS = ("flue_flow_l_min", "sampler_flow_l_min", "sample_volume_m3", "dilution_ratio", "fuel_kg")

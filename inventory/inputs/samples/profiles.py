@@ -6,10 +6,10 @@ import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE
 from inventory.chemistry.toxicity import standard_names
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.inputs.samples.amounts import read_samples
-from inventory.notes import Notes
 from inventory.project.schema import Project
 from inventory.project.schema.common import Profile, TableSettings
 

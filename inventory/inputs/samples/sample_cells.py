@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from inventory.chemistry.congeners import CONGENERS, find_congener
-from inventory.errors import Problems, suggestion
+from inventory.core.errors import Problems, suggestion
 from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import Row, text
 from inventory.formats.spelling import plain, spellings, without_brackets

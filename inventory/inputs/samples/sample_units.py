@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import Row, text
 from inventory.formats.spelling import plain
@@ -20,7 +21,6 @@ from inventory.inputs.samples.sample_cells import (
     label_columns,
 )
 from inventory.inputs.unit_words import air_unit
-from inventory.notes import Notes
 
 _UNIT = re.compile(r"(?<![a-z])[fpnuμm]g(?:[ _]?[^/()]*TEQ ?)?[ _]?(?:/ ?[a-z]+\^?3?|[ _·.]N?m\^?-?3)", re.IGNORECASE)
 _GRAMS_PER_PG = 1e-12

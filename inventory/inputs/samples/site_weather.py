@@ -11,7 +11,9 @@ import pandas as pd
 from inventory.atmosphere.particulates import PM25_PER_PM10
 from inventory.atmosphere.seasons import estimate_rain_days
 from inventory.chemistry.partitioning import TSP_PER_PM10
-from inventory.errors import InputError, Problems, raise_problems, suggestion
+from inventory.core.errors import InputError, Problems, raise_problems, suggestion
+from inventory.core.notes import Notes
+from inventory.core.units import MONTH_DAYS
 from inventory.formats.labels import drop_totals, one_spelling
 from inventory.formats.numbers import read_month
 from inventory.formats.sheets import Row
@@ -22,9 +24,7 @@ from inventory.inputs.qualifiers import refuse_multiplied
 from inventory.inputs.samples.sample_cells import PERIOD_HEADINGS, SITE_HEADINGS
 from inventory.inputs.weather.field_units import unit_in
 from inventory.inputs.weather.kinds import KINDS
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
-from inventory.units import MONTH_DAYS
 
 
 @dataclass(frozen=True)

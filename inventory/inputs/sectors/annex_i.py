@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
+from inventory.emissions.sectors import HOUSEHOLDS_NFR, nfr_group, sector_name
 from inventory.formats.numbers import Numbers, is_number
 from inventory.formats.selection import having
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain
 from inventory.inputs.clrtap import ELSEWHERE_KEY, NFR_CODE, NONE_KEYS, UNKNOWN_KEYS, Annex, dioxin_column, find_annex
 from inventory.inputs.fuel.layouts.interface import Entry
-from inventory.notes import Notes
 from inventory.project.schema.sectors import Emissions
-from inventory.project.sectors import HOUSEHOLDS_NFR, nfr_group, sector_name
 
 _TOTAL = "nationaltotal"
 _TOLERANCE = 0.001

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.sheets import Row, text
 from inventory.formats.spelling import plain
 from inventory.formats.tables import Table, read_table
 from inventory.inputs.fuel.emission_factors import StatedFactor
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.sectors import DatabaseFactor
 

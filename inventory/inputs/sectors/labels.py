@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 
 
 def with_setting(stated: str, setting: object, kind: str, meaning: Callable[[str], object], place: str) -> str:

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Collection, Iterator
 
-from inventory.errors import InputError, raise_problems
+from inventory.core.errors import InputError, raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.numbers import read_year
 from inventory.formats.selection import rows_where
@@ -19,7 +20,6 @@ from inventory.formats.tables import (
 )
 from inventory.formats.unread import find_scales
 from inventory.inputs.fuel.layouts.interface import Entry
-from inventory.notes import Notes
 from inventory.project.schema.sectors import Emissions
 
 SECTOR_HEADINGS = ("sector", "gnfr", "nfr", "nfr code", "部门", "行业")

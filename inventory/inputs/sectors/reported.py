@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from inventory.core.errors import InputError, Problems, listing
+from inventory.core.notes import Notes
+from inventory.emissions.sectors import STATIONARY, is_household_code, nfr_group, sector_name
 from inventory.emissions.series import LEFT_UNKNOWN
-from inventory.errors import InputError, Problems, listing
 from inventory.formats.files import Folder
 from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
@@ -23,10 +25,8 @@ from inventory.inputs.sectors.labels import with_setting
 from inventory.inputs.sectors.mass_table import read_mass_table
 from inventory.inputs.sectors.weighing import Weigher, weigher_for
 from inventory.inputs.unit_words import Unit
-from inventory.notes import Notes
 from inventory.project.schema import Project
 from inventory.project.schema.sectors import Emissions
-from inventory.project.sectors import STATIONARY, is_household_code, nfr_group, sector_name
 
 _GRAMS = Unit("g", 1.0)
 

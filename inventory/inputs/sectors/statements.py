@@ -3,10 +3,10 @@
 import pandas as pd
 
 from inventory.atmosphere.stacks import height_class
-from inventory.errors import InputError, listing
-from inventory.notes import Notes
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
+from inventory.emissions.sectors import EVEN, HEATING, HOUSEHOLDS_NFR
 from inventory.project.schema import Project
-from inventory.project.sectors import EVEN, HEATING, HOUSEHOLDS_NFR
 
 MOST_SECTORS = 20
 _MONTHS = {EVEN: "evenly through the year", HEATING: "in the households' months"}

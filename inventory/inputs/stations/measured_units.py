@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
+from inventory.core.units import YEAR_DAYS
 from inventory.formats.sheets import tidy
 from inventory.inputs.unit_words import GRAMS, named_scheme, without_teq
-from inventory.units import YEAR_DAYS
 
 CONCENTRATION, DEPOSITION = "concentration", "deposition"
 UNIT_HINT = "Use one such as fg I-TEQ/m3, pg/m3, ng/m3, pg I-TEQ/m2/day or ng/m2/yr."

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems, listing
+from inventory.core.notes import Notes
 from inventory.formats.numbers import is_number
 from inventory.formats.sheets import Row, text
 from inventory.formats.tables import UNIT_HEADINGS, Table
@@ -15,7 +16,6 @@ from inventory.inputs.qualifiers import refuse_multiplied
 from inventory.inputs.samples.sample_cells import NON_DETECT
 from inventory.inputs.stations.measured_units import DEPOSITION, UNIT_HINT, MeasuredUnit, measured_unit
 from inventory.inputs.weather.kinds import names_weather
-from inventory.notes import Notes
 
 VALUE_HEADINGS = (
     "concentration", "deposition", "value", "measured", "observed", "mean", "annual mean", "teq", "浓度", "沉降通量",

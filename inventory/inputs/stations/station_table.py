@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.file_options import TableOptions
 from inventory.formats.numbers import is_missing, is_number, read_year
 from inventory.formats.points import Points, read_points
@@ -19,7 +20,6 @@ from inventory.inputs.stations.measurements import (
     choose_column,
     read_measurements,
 )
-from inventory.notes import Notes
 
 _NAME_HEADINGS = (
     "station", "station name", "site", "site name", "name", "station code", "station id", "code", "id",

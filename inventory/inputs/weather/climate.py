@@ -8,13 +8,13 @@ from functools import cache
 import numpy as np
 from affine import Affine
 
-from inventory.resources import package_folder
+from inventory.core.resources import package_folder
+from inventory.core.units import ZERO_CELSIUS_K
 from inventory.spatial.field import Field, Places
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.mesh import finite_window, pixel_positions
 from inventory.spatial.projection import LONLAT
 from inventory.spatial.resample import bilinear
-from inventory.units import ZERO_CELSIUS_K
 
 
 @dataclass(frozen=True)

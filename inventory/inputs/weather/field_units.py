@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.units import MONTH_DAYS, SECONDS_PER_DAY, ZERO_CELSIUS_K
 from inventory.formats.sheets import tidy
 from inventory.inputs.unit_words import air_unit
 from inventory.inputs.weather.kinds import KINDS
-from inventory.units import MONTH_DAYS, SECONDS_PER_DAY, ZERO_CELSIUS_K
 
 _GRAMS_PER_M3 = {"µg/m3": 1e-6, "fg/m3": 1e-15}
 # Times the field's own unit.

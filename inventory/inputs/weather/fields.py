@@ -11,7 +11,9 @@ from inventory.atmosphere.particulates import (
     PM25_PER_PM10,
     extrapolated,
 )
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
+from inventory.core.resources import INSTALL_HINT
 from inventory.formats.files import Folder
 from inventory.formats.raster_files import is_raster
 from inventory.inputs.ground import Ground
@@ -24,9 +26,7 @@ from inventory.inputs.weather.given_field import GivenField
 from inventory.inputs.weather.kinds import KINDS
 from inventory.inputs.weather.land_sample import Footprint, LandSample
 from inventory.inputs.weather.plausibility import check_year
-from inventory.notes import Notes
 from inventory.project.schema.air import Air, AirSource
-from inventory.resources import INSTALL_HINT
 from inventory.spatial.field import Field
 
 _CLIMATE = ("temperature", "precipitation")

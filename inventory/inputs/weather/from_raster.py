@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 from affine import Affine
 
-from inventory import limits
-from inventory.errors import InputError
+from inventory.core import limits
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.netcdf_rasters import candidates, map_variables
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster
@@ -24,7 +25,6 @@ from inventory.inputs.weather.given_field import GivenField
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, raster_reading
 from inventory.inputs.weather.raster_steps import Steps, choose_steps
-from inventory.notes import Notes
 from inventory.project.schema.air import AirSource
 from inventory.spatial.field import Field, Places
 from inventory.spatial.grid import Grid, Window

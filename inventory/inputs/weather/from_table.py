@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError, listing, raise_problems
+from inventory.core.errors import InputError, listing, raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.names import Names, is_total
 from inventory.formats.sheets import text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, read_table
@@ -15,7 +16,6 @@ from inventory.inputs.weather.field_units import convert
 from inventory.inputs.weather.given_field import GivenField
 from inventory.inputs.weather.table_areas import FEW_LEFT_OUT, NamedAreas, find_areas, places_of
 from inventory.inputs.weather.table_records import read_records
-from inventory.notes import Notes
 from inventory.project.schema.air import AirSource
 from inventory.spatial.field import Field
 

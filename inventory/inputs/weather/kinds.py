@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
 from inventory.formats.spelling import plain, spellings, without_brackets
 
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.rasters import Raster
 from inventory.inputs.weather.field_units import amount_and_period
 from inventory.inputs.weather.kinds import KINDS, check_plausible
-from inventory.notes import Notes
 
 _SHORTEST_MONTH_HOURS = 27 * 24
 _LONGEST_MONTH_HOURS = 32 * 24

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.inputs.weather.field_units import convert
 from inventory.inputs.weather.given_field import GivenField
 from inventory.inputs.weather.kinds import KINDS, unit_cure
-from inventory.notes import Notes
 
 
 class _Range(NamedTuple):

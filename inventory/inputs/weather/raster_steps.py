@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.rasters import Raster
-from inventory.notes import Notes
 
 # For each year, or None for all other years: the steps to average for each of 12 months, or for the whole year.
 Steps = dict[int | None, list[list[int]]]

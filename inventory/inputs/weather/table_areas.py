@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems, listing
+from inventory.core.notes import Notes
 from inventory.formats.names import Names
 from inventory.formats.sheets import Row
 from inventory.formats.spelling import plain
 from inventory.formats.tables import Table
 from inventory.inputs import china
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.field import Places
 from inventory.spatial.grid import Grid, Window

@@ -10,7 +10,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError, listing, raise_problems
+from inventory.core.errors import InputError, listing, raise_problems
+from inventory.core.notes import Notes
 from inventory.formats.numbers import read_month, read_year
 from inventory.formats.sheets import Row, text
 from inventory.formats.tables import UNIT_HEADINGS, YEAR_HEADINGS, Table
@@ -19,7 +20,6 @@ from inventory.inputs.qualifiers import refuse_multiplied
 from inventory.inputs.weather.field_units import amount_and_period, convert, default_unit, unit_in
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, table_reading
-from inventory.notes import Notes
 from inventory.project.schema.air import AirSource
 
 _MONTH_HEADINGS = ("month", "date", "period", "月份", "月", "日期")

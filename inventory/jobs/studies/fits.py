@@ -10,11 +10,11 @@ from inventory.chemistry.congeners import MASS
 from inventory.chemistry.fitting import FEWEST_POINTS, fit_line, fit_pairs
 from inventory.chemistry.partitioning import Partitioning
 from inventory.chemistry.toxicity import teq
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.display import site_figures
-from inventory.errors import InputError
 from inventory.inputs.samples import site_weather
 from inventory.jobs.studies.study_job import File, Job
-from inventory.notes import Notes
 from inventory.results.result import Study
 
 

@@ -6,12 +6,12 @@ import pandas as pd
 
 from inventory.chemistry.fitting import FEWEST_POINTS, indicators
 from inventory.chemistry.toxicity import describe_samples, tef_weights
+from inventory.core.notes import Notes
 from inventory.emissions.laboratory import factor_tables
-from inventory.inputs.fuel.plausibility import warn_of_burns
+from inventory.emissions.plausibility import warn_of_burns
 from inventory.inputs.samples.amounts import read_samples
 from inventory.inputs.samples.burns import read_burns
 from inventory.jobs.studies.study_job import File, Job
-from inventory.notes import Notes
 from inventory.project.defaults import FACTOR_UNIT
 from inventory.results.result import Study
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from inventory.atmosphere.deposition import Removal
 from inventory.atmosphere.sensitivity import chen_sensitivity
+from inventory.core.notes import Notes
 from inventory.display import site_figures
 from inventory.jobs.studies.study_job import File, Job
-from inventory.notes import Notes
 from inventory.results.result import Study
 
 _MILD_C = 10

@@ -10,13 +10,13 @@ from inventory.atmosphere import particulates
 from inventory.atmosphere.deposition import Removal
 from inventory.atmosphere.site import site_tables
 from inventory.chemistry.congeners import DEFAULT_PROFILE
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
 from inventory.display import site_figures
-from inventory.errors import InputError, listing, require_choice
 from inventory.formats.files import Folder
 from inventory.inputs.samples import site_weather
 from inventory.inputs.samples.profiles import read_profile
 from inventory.jobs.studies.study_job import File, Job
-from inventory.notes import Notes
 from inventory.results.result import Study
 from inventory.results.stage import Stage
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from inventory.errors import require_choice
+from inventory.core.errors import require_choice
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder, split_part
 from inventory.inputs.samples.amounts import match_samples, read_samples
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
 from inventory.results.csv_tables import write_table
 from inventory.results.manifest import notes_record

@@ -7,7 +7,7 @@ import numpy as np
 
 from inventory.atmosphere.quantities import in_chunks
 from inventory.chemistry.toxicity import tef_weights
-from inventory.inputs.reading import Atmosphere
+from inventory.jobs.preparation import Atmosphere
 from inventory.model.routes.source import AirQuestion, Quantities
 from inventory.spatial.field import sample
 from inventory.spatial.grid import Grid, Window

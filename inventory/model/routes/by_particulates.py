@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from inventory.atmosphere.particulates import Line, chen_concentration
-from inventory.inputs.reading import Atmosphere
+from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation
 from inventory.model.execution import Runner
 from inventory.model.routes.ambient import ambient_sources

@@ -17,7 +17,8 @@ from inventory.atmosphere.dispersion import Dispersion, Fate, NearField, coarse_
 from inventory.atmosphere.plume import Plume, RingModel
 from inventory.atmosphere.quantities import in_chunks
 from inventory.chemistry.toxicity import teq_shares
-from inventory.inputs.reading import Atmosphere
+from inventory.core.units import UG_PER_G
+from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation, Tiling
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
@@ -25,7 +26,6 @@ from inventory.model.routes.source import AirQuestion, AirSource, Budget, Quanti
 from inventory.spatial.field import Field, sample
 from inventory.spatial.grid import Window
 from inventory.spatial.resample import sharing_matrices
-from inventory.units import UG_PER_G
 
 
 class _Release(NamedTuple):

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from inventory.chemistry.toxicity import teq
-from inventory.inputs.reading import Atmosphere
+from inventory.core.units import FG_PER_PG
+from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation
 from inventory.model.execution import Runner
 from inventory.model.routes.ambient import ambient_sources
 from inventory.model.routes.source import AirQuestion, AirSource
-from inventory.units import FG_PER_PG
 
 
 def sources(

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from inventory.atmosphere.quantities import AirModel, Quantity
-from inventory.inputs.reading import Atmosphere
+from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner

@@ -10,6 +10,7 @@ from pydantic import (
 
 from inventory.atmosphere.deposition import Removal
 from inventory.chemistry.congeners import MASS
+from inventory.emissions.sectors import EVEN, GROUPS, HEATING, HOUSEHOLDS, Group, sector_name
 from inventory.project.schema.air import Air, AirSource, Chemistry, Deposition, Risk
 from inventory.project.schema.common import (
     Section,
@@ -25,7 +26,6 @@ from inventory.project.schema.fuel import (
 from inventory.project.schema.places import GridSettings, ProxySettings, RegionSettings
 from inventory.project.schema.running import Compute, Output, Trends, Uncertainty
 from inventory.project.schema.sectors import Emissions, Plants, Sector
-from inventory.project.sectors import EVEN, GROUPS, HEATING, HOUSEHOLDS, Group, sector_name
 
 FORMAT_VERSION = 1
 

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from inventory.chemistry.congeners import MASS, SCHEMES
-from inventory.errors import require_choice
+from inventory.core.errors import require_choice
 
 SHARES_TOLERANCE = 0.02  # by which rounded shares may miss their whole
 _TINIEST, _LARGEST = 1e-30, 1e12

@@ -8,10 +8,10 @@ from pydantic import (
     model_validator,
 )
 
-from inventory import limits
 from inventory.chemistry.congeners import MASS, find_congener
+from inventory.core import limits
 from inventory.emissions.draws import Sampler
-from inventory.layers import plain_layers
+from inventory.model.layers import plain_layers
 from inventory.project.schema.common import Distribution, Positive, Section, Year, listed, one_of, sorted_set
 
 

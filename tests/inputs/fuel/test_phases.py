@@ -2,8 +2,8 @@
 
 import pytest
 
-from inventory.inputs.fuel.phases import stored_phases, warn_of_unlike_phases
-from inventory.notes import Notes
+from inventory.core.notes import Notes
+from inventory.emissions.phases import stored_phases, warn_of_unlike_phases
 from inventory.results.run_folder import RunFolder
 from tests.settings.declared import covers
 from tests.support import ROOT, mentions

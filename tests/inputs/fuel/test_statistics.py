@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from inventory import InputError
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.activity import read_activity
 from inventory.inputs.regions import read_regions
 from inventory.inputs.unit_words import fuel_unit
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Activity
 from inventory.project.schema.places import RegionSettings
 from tests.downloads.services import COAL, EUROSTAT_HEADER, UN_HEADER, WOOD, eurostat_rows
@@ -419,5 +419,5 @@ def test_units_that_stay_refused(read, written):
     ids=["cut", "twice", "large"],
 )
 def test_bad_gzip_files(read, monkeypatch, content, words):
-    monkeypatch.setattr("inventory.limits.TABLE_BYTES", 2000)
+    monkeypatch.setattr("inventory.core.limits.TABLE_BYTES", 2000)
     assert words in read.refusal(content)

@@ -6,12 +6,13 @@ import zipfile
 import openpyxl
 import pytest
 
-from inventory import InputError, limits
+from inventory import InputError
+from inventory.core import limits
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.inputs import china
 from inventory.inputs.fuel.activity import read_activity
 from inventory.inputs.regions import read_regions
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Activity
 from inventory.project.schema.places import RegionSettings
 from tests.support import FUEL, box, grams, mentions, row

@@ -8,9 +8,9 @@ import xarray as xr
 from affine import Affine
 
 from inventory import InputError
-from inventory.inputs.reading import read_inputs
+from inventory.core.notes import Notes
 from inventory.inputs.weather import fields as air
-from inventory.notes import Notes
+from inventory.jobs.preparation import read_inputs
 from tests.support import cells, mentions
 
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

@@ -1,9 +1,9 @@
 """The layouts of fuel table that are read. Each is a module that offers one `Layout`, and has a line in LAYOUTS."""
 
-from inventory.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems
+from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts import annex_i, ceads, chinese_balance, eurostat, general, seds, un_energy
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
-from inventory.notes import Notes
 
 # The first that recognises a file reads it. The general table takes any file, so it stays last.
 LAYOUTS = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from inventory.emissions.sectors import HOUSEHOLDS_NFR
 from inventory.formats.numbers import is_number
 from inventory.formats.sheets import Cell, Row, Sheet, text
 from inventory.formats.spelling import plain
@@ -9,7 +10,6 @@ from inventory.inputs.clrtap import ELSEWHERE_KEY, NFR_CODE, NONE_KEYS, UNKNOWN_
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics import statistic_layout
 from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
-from inventory.project.sectors import HOUSEHOLDS_NFR
 
 _FUELS = {"coal": ("Solid Fuels",), "biomass": ("Biomass",), "gas": ("Gaseous Fuels",), "liquid": ("Liquid Fuels",)}
 _FUEL_HEADINGS = {plain(name): name for name in ("Other Fuels", *(names[0] for names in _FUELS.values()))}

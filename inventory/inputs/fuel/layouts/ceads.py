@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from inventory.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems
+from inventory.core.notes import Notes
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain
 from inventory.formats.tables import Table, split_table
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
 from inventory.inputs.unit_words import require_fuel_unit
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Activity
 
 _CORNER = "energyinventory"

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from inventory.errors import Problems
+from inventory.core.errors import Problems
+from inventory.core.notes import Notes
 from inventory.formats.names import Names
 from inventory.formats.sheets import Sheet
 from inventory.formats.spelling import plain
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Activity
 
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.numbers import read_year
 from inventory.formats.sheets import Sheet, text
 from inventory.inputs.fuel.layouts.interface import FuelFile

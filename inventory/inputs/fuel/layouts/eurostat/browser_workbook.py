@@ -8,7 +8,7 @@ columns with no heading, and a legend follows the figures.
 import re
 from collections.abc import Iterator
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.sheets import Cell, Row, Sheet, text
 from inventory.inputs.fuel.layouts.eurostat.codes import as_code, observation
 from inventory.inputs.fuel.layouts.statistics.interface import Observation

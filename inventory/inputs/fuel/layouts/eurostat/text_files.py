@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.sheets import Sheet, text
 from inventory.inputs.fuel.layouts.eurostat.codes import TIME, as_code, observation
 from inventory.inputs.fuel.layouts.statistics.headed_rows import HeadedRows, headed_rows

@@ -8,7 +8,8 @@ the unit. Last, each figure's labels are put together; a setting may fill a gap,
 
 from collections.abc import Iterator
 
-from inventory.errors import Problems
+from inventory.core.errors import Problems
+from inventory.core.notes import Notes
 from inventory.formats.selection import rows_where
 from inventory.formats.tables import choose_table
 from inventory.inputs.fuel.layouts.general.amount_columns import find_amount_columns
@@ -17,7 +18,6 @@ from inventory.inputs.fuel.layouts.general.fuel_table import KEY_HEADINGS, NAMIN
 from inventory.inputs.fuel.layouts.general.key_columns import find_key_columns
 from inventory.inputs.fuel.layouts.general.row_entries import EntryReader
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Activity
 
 

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.formats.names import is_total
 from inventory.formats.numbers import is_missing
 from inventory.formats.sheets import Row, text
@@ -20,7 +21,6 @@ from inventory.inputs.fuel.layouts.general.fuel_table import (
 from inventory.inputs.fuel.scales import FuelScales
 from inventory.inputs.fuel.unit_doubts import qualified_unit
 from inventory.inputs.unit_words import fuel_unit
-from inventory.notes import Notes
 
 
 class AmountUnits:

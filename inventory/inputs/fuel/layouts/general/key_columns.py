@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.sheets import text
 from inventory.inputs.fuel.layouts.general.fuel_table import (
     AMOUNT_HEADINGS,

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from inventory.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems
+from inventory.core.notes import Notes
 from inventory.formats.numbers import read_year
 from inventory.formats.sheets import Row, text
 from inventory.inputs.fuel.layouts.general.amount_units import AmountUnits
@@ -17,7 +18,6 @@ from inventory.inputs.fuel.layouts.general.fuel_table import (
 )
 from inventory.inputs.fuel.layouts.interface import Entry
 from inventory.inputs.unit_words import fuel_unit
-from inventory.notes import Notes
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ regions, and add up the codes that make each fuel. Each choice is stated, and `w
 from collections import defaultdict
 from functools import partial
 
-from inventory.errors import Problems, listing
+from inventory.core.errors import Problems, listing
+from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
 from inventory.inputs.fuel.layouts.statistics.areas import of_regions
 from inventory.inputs.fuel.layouts.statistics.fuel_codes import of_fuels
@@ -16,7 +17,6 @@ from inventory.inputs.fuel.layouts.statistics.interface import Statistic
 from inventory.inputs.fuel.layouts.statistics.narrowing import in_one_unit, of_households, of_year, picked_by_where
 from inventory.inputs.fuel.layouts.statistics.sums import Figure, added_up
 from inventory.inputs.fuel.layouts.statistics.suspect_series import warn_of_suspect_series
-from inventory.notes import Notes
 
 
 def statistic_layout(statistic: Statistic) -> Layout:

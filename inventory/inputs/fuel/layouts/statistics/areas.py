@@ -1,10 +1,10 @@
 """The areas of a statistic that the project is about."""
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
 from inventory.inputs.fuel.layouts.statistics.narrowing import Observations, where_with
-from inventory.notes import Notes
 
 
 def of_regions(found: Observations, statistic: Statistic, file: FuelFile, notes: Notes) -> Observations:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import Statistic
 from inventory.inputs.fuel.layouts.statistics.narrowing import Observations, where_names, where_with
-from inventory.notes import Notes
 
 
 @dataclass(frozen=True)

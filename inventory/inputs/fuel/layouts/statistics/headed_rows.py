@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from inventory.errors import InputError
+from inventory.core.errors import InputError
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain
 

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection
 from functools import partial
 
-from inventory.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.notes import Notes
 from inventory.formats.numbers import is_missing, read_year
 from inventory.formats.selection import having, where_setting
 from inventory.formats.spelling import plain
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
 from inventory.inputs.unit_words import fuel_unit
-from inventory.notes import Notes
 
 Observations = list[Observation]
 

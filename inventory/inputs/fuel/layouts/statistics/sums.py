@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from inventory.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems
 from inventory.formats.numbers import Numbers, is_missing, read_year
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile
 from inventory.inputs.fuel.layouts.statistics.narrowing import Observations

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from inventory.errors import listing
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import BREAK
 from inventory.inputs.fuel.layouts.statistics.sums import Figure
 from inventory.inputs.unit_words import fuel_unit
-from inventory.notes import Notes
 
 _STEP = 2  # times, from one figure to the next
 _NOTABLE = 0.02  # of a series' largest figure; below that, a fuel may well jump about

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import shapely
 
-from inventory.errors import InputError, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.locating import NOWHERE, containing
 from inventory.spatial.model_grid import ModelGrid

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from inventory.atmosphere.seasons import FULL_HEATING_DAYS
-from inventory.errors import listing
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.inputs.fuel.total_rows import compare_totals
-from inventory.notes import Notes
 
 _COMPARABLE = ["year", "base"]
 

@@ -6,20 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
+from inventory.exports import Options, Writer
+from inventory.exports.hourly.clocks import read_zone
+from inventory.exports.hourly.flow import Flow, Plan
+from inventory.exports.hourly.period import Period
+from inventory.exports.hourly.placing import reached_cells
+from inventory.exports.hourly.sources import layer_tops, run_sources
+from inventory.exports.hourly.species import choose_species
+from inventory.exports.ledger import state_gaps, write_records
 from inventory.formats.domains import read_domain
 from inventory.formats.domains.interface import Domain
 from inventory.formats.files import Folder, split_part
-from inventory.jobs.exports import Options, Writer
-from inventory.jobs.exports.hourly.clocks import read_zone
-from inventory.jobs.exports.hourly.flow import Flow, Plan
-from inventory.jobs.exports.hourly.period import Period
-from inventory.jobs.exports.hourly.placing import reached_cells
-from inventory.jobs.exports.hourly.sources import layer_tops, run_sources
-from inventory.jobs.exports.hourly.species import choose_species
-from inventory.jobs.exports.ledger import state_gaps, write_records
 from inventory.model.execution import Runner
-from inventory.notes import Notes
 from inventory.results.run_folder import RunFolder
 from inventory.results.stage import Stage
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
-from inventory.errors import InputError, listing
-from inventory.notes import Notes
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.emissions.totals import TOTAL, flagged_parts, lacking_parts
-from inventory.errors import listing
 from inventory.model.mass_ledger import FILE_TOLERANCE
-from inventory.notes import Notes
 from inventory.results.run_folder import RunFolder
 
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import layer_of, layer_shares
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
+from inventory.exports.hourly.sources import Source
+from inventory.exports.target_cells import Grams, TargetCells, grams_in_cells, grams_outside
 from inventory.formats.domains.interface import Domain
-from inventory.jobs.exports.hourly.sources import Source
-from inventory.jobs.exports.target_cells import Grams, TargetCells, grams_in_cells, grams_outside
 from inventory.model.execution import Runner
-from inventory.notes import Notes
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.grid import Window
 from inventory.spatial.model_grid import ModelGrid

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import STACK_HEIGHTS_M, height_class
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
+from inventory.emissions.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY
 from inventory.emissions.series import complete_series
-from inventory.errors import InputError, listing
-from inventory.inputs.fuel.splits import Split
+from inventory.emissions.splitting import Split
 from inventory.inputs.given import Given
 from inventory.inputs.sectors.plants import EVERY_YEAR
 from inventory.inputs.sectors.statements import state_sectors
-from inventory.notes import Notes
 from inventory.project.defaults import ALL_PHASES
 from inventory.project.schema import Project
-from inventory.project.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY
 
 _FIGURE = ["fuel", "year", "region"]
 _ROUNDING = 1e-6

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from inventory.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
+from inventory.emissions.plausibility import Burnt
+from inventory.emissions.sectors import HOUSEHOLDS, sector_name
 from inventory.inputs.fuel.burners import Burners
 from inventory.inputs.fuel.moves import burnt_anew, require_figures, unburnt_rows
-from inventory.inputs.fuel.plausibility import Burnt
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Measure
-from inventory.project.sectors import HOUSEHOLDS, sector_name
 
 
 @dataclass

@@ -13,22 +13,22 @@ from typing import Any
 import numpy as np
 import shapely
 
-from inventory import limits
 from inventory.chemistry.toxicity import tef_label
-from inventory.errors import InputError, listing
-from inventory.jobs.exports import DEFAULT_SPECIES, Options, Writer
-from inventory.jobs.exports.ledger import checked_ledger, state_gaps, write_records
-from inventory.jobs.exports.target_cells import Grams, TargetCells, grams_in_cells
-from inventory.layers import EMISSION, LOWER, TOTAL, UPPER
+from inventory.core import limits
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
+from inventory.core.units import SECONDS_PER_DAY
+from inventory.exports import DEFAULT_SPECIES, Options, Writer
+from inventory.exports.ledger import checked_ledger, state_gaps, write_records
+from inventory.exports.target_cells import Grams, TargetCells, grams_in_cells
 from inventory.model.execution import Runner
-from inventory.notes import Notes
+from inventory.model.layers import EMISSION, LOWER, TOTAL, UPPER
 from inventory.results.cf import MapVariable, Variable, month_period, time_coordinates
 from inventory.results.hdf5 import add_map, new_netcdf, write_chunk
 from inventory.results.run_folder import RunFolder
 from inventory.results.stage import Stage
 from inventory.spatial.grid import Window
 from inventory.spatial.projection import LONLAT, transformer, unwrapped
-from inventory.units import SECONDS_PER_DAY
 
 # Models integrate over a sphere, so the flux is per m2 of that sphere and their totals come out right.
 _EARTH_RADIUS_M = 6_371_000

@@ -7,15 +7,15 @@ import pandas as pd
 
 from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import convert_teq
-from inventory.errors import InputError
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
+from inventory.emissions.phases import likely_phases
+from inventory.emissions.plausibility import Burnt, warn_of_wide_spread
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.emission_factors import Factor
 from inventory.inputs.fuel.factor_choice import FuelFactors
 from inventory.inputs.fuel.heating_values import FuelBasis
-from inventory.inputs.fuel.phases import likely_phases
-from inventory.inputs.fuel.plausibility import Burnt, warn_of_wide_spread
 from inventory.inputs.samples.profiles import project_profile
-from inventory.notes import Notes
 from inventory.project.schema import Project
 
 

@@ -6,16 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from inventory.errors import RunError
-from inventory.layers import EMISSION, TOTAL
+from inventory.core.errors import RunError
+from inventory.core.units import UG_PER_G
 from inventory.model.execution import Runner
+from inventory.model.layers import EMISSION, TOTAL
 from inventory.model.mass_ledger import FILE_TOLERANCE
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.grid import Window
 from inventory.spatial.overlap import NOISE, covered_shares
 from inventory.spatial.projection import LONLAT, transformer
 from inventory.spatial.regrid import sum_in_cells
-from inventory.units import UG_PER_G
 
 _PARTS_PER_TASK = 256  # along a side
 _ROUNDING = 2e-7  # of a stored value

@@ -12,13 +12,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
+from inventory.emissions.estimation import FuelUse, read_fuel_use
+from inventory.emissions.splitting import split_caveat, state_splits
 from inventory.formats.files import Folder
 from inventory.inputs import china
 from inventory.inputs.assumptions import state_assumptions
 from inventory.inputs.downloaded import Download, read_downloads
-from inventory.inputs.fuel.fuel_use import FuelUse, read_fuel_use
-from inventory.inputs.fuel.splits import split_caveat, state_splits
 from inventory.inputs.ground import Backdrop, Ground, backdrop_of, place_regions
 from inventory.inputs.project_file import find_project, read_project
 from inventory.inputs.proxies.choice import ProxyChoice, choose_proxies
@@ -29,7 +30,6 @@ from inventory.inputs.samples.profiles import known_profiles, project_profile
 from inventory.inputs.trust import trust_statements
 from inventory.inputs.weather.fields import read_weather
 from inventory.inputs.weather.kinds import KINDS
-from inventory.notes import Notes
 from inventory.project.schema import Project
 from inventory.spatial.downscale import Proxy
 from inventory.spatial.field import Field

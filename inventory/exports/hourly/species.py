@@ -7,9 +7,9 @@ import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE
 from inventory.chemistry.toxicity import tef_label, teq
-from inventory.errors import InputError
-from inventory.jobs.exports import DEFAULT_SPECIES, Options
-from inventory.notes import Notes
+from inventory.core.errors import InputError
+from inventory.core.notes import Notes
+from inventory.exports import DEFAULT_SPECIES, Options
 from inventory.results.manifest import RunManifest
 
 _RESERVED = ("TFLAG", "ALL")

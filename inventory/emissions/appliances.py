@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError, listing
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.formats.names import Names
 from inventory.inputs.fuel.share_table import Shares, read_share_table
-from inventory.notes import Notes
 from inventory.project.schema.fuel import Fuel
 
 UNDIVIDED = ""  # the appliance of a fuel that has none

@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from inventory.core.notes import Notes
+from inventory.core.units import SECONDS_PER_HOUR
+from inventory.exports import Options, Writer
+from inventory.exports.classic_netcdf import Described, Step, write_classic
+from inventory.exports.hourly import Model, prepare_hourly
+from inventory.exports.hourly.flow import Flow, Plan
+from inventory.exports.hourly.period import hours_of
 from inventory.formats.domains.interface import Domain, Levels
 from inventory.formats.domains.ioapi import grid_attributes
-from inventory.jobs.exports import Options, Writer
-from inventory.jobs.exports.hourly import Model, prepare_hourly
-from inventory.jobs.exports.hourly.flow import Flow, Plan
-from inventory.jobs.exports.hourly.period import hours_of
 from inventory.model.execution import Runner
-from inventory.notes import Notes
-from inventory.results.classic_netcdf import Described, Step, write_classic
 from inventory.results.run_folder import RunFolder
 from inventory.results.stage import Stage
 from inventory.spatial.model_grid import LAMBERT
-from inventory.units import SECONDS_PER_HOUR
 
 _NAME, _LINE, _LINES = 16, 80, 60  # the I/O API's lengths of text
 _GRIDDED = 1

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from inventory.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.notes import Notes
+from inventory.core.units import SECONDS_PER_HOUR, UG_PER_G
+from inventory.exports import Options, Writer
+from inventory.exports.classic_netcdf import Described, write_classic
+from inventory.exports.hourly import Model, prepare_hourly
+from inventory.exports.hourly.flow import Flow, Plan
+from inventory.exports.hourly.period import hours_of
 from inventory.formats.domains.interface import Domain
 from inventory.formats.domains.wrf import grid_attributes
-from inventory.jobs.exports import Options, Writer
-from inventory.jobs.exports.hourly import Model, prepare_hourly
-from inventory.jobs.exports.hourly.flow import Flow, Plan
-from inventory.jobs.exports.hourly.period import hours_of
 from inventory.model.execution import Runner
-from inventory.notes import Notes
-from inventory.results.classic_netcdf import Described, write_classic
 from inventory.results.run_folder import RunFolder
 from inventory.results.stage import Stage
-from inventory.units import SECONDS_PER_HOUR, UG_PER_G
 
 NO_COLONS = os.name == "nt"  # Windows allows none in a file's name
 _DEFAULT_KEMIT = 9

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from inventory.emissions.hours import hour_shares
+from inventory.exports.hourly.clocks import Clocks
+from inventory.exports.hourly.period import Period
+from inventory.exports.hourly.placing import Placed, missed, place
+from inventory.exports.hourly.sources import Source
+from inventory.exports.hourly.species import Species
+from inventory.exports.ledger import MASSES, checked_ledger
+from inventory.exports.target_cells import TargetCells
 from inventory.formats.domains.interface import Domain
-from inventory.jobs.exports.hourly.clocks import Clocks
-from inventory.jobs.exports.hourly.period import Period
-from inventory.jobs.exports.hourly.placing import Placed, missed, place
-from inventory.jobs.exports.hourly.sources import Source
-from inventory.jobs.exports.hourly.species import Species
-from inventory.jobs.exports.ledger import MASSES, checked_ledger
-from inventory.jobs.exports.target_cells import TargetCells
 from inventory.model.execution import Runner
 from inventory.results.run_folder import RunFolder
 

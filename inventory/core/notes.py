@@ -7,7 +7,7 @@ answers a question is not given it.
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
-from inventory.errors import InputError, handing_problems_to
+from inventory.core.errors import InputError, handing_problems_to
 
 
 @dataclass

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import layer_of
+from inventory.core.errors import InputError, listing
+from inventory.core.notes import Notes
+from inventory.core.units import MONTH_DAYS
 from inventory.emissions.hours import HOUSEHOLD_RHYTHM, Rhythm
-from inventory.errors import InputError, listing
+from inventory.emissions.sectors import GROUPS, HOUSEHOLDS, STATIONARY, Group
+from inventory.exports import Options
 from inventory.formats.domains.interface import Domain
 from inventory.formats.files import Folder, split_part
 from inventory.inputs.release_profiles import HEIGHTS, HOURS, MONTHS, WEEKDAYS, Weights, read_release_profiles
-from inventory.jobs.exports import Options
-from inventory.notes import Notes
 from inventory.project.schema.common import TableSettings
-from inventory.project.sectors import GROUPS, HOUSEHOLDS, STATIONARY, Group
 from inventory.results.manifest import RunManifest
 from inventory.results.run_folder import RunFolder
-from inventory.units import MONTH_DAYS
 
 # Where the model's are unknown: a first layer of 50 m, and each 1.3 times as deep as the last.
 _ASSUMED_TOPS_M = np.cumsum(50 * 1.3 ** np.arange(16)).round()

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.errors import RunError
-from inventory.jobs.run_limits import warn_of_limits
+from inventory.core.errors import RunError
+from inventory.core.notes import Notes
 from inventory.model.mass_ledger import FILE_TOLERANCE
-from inventory.notes import Notes
 from inventory.results.csv_tables import write_table
 from inventory.results.run_folder import RunFolder
+from inventory.results.run_limits import warn_of_limits
 from inventory.results.stage import Stage
 
 LEDGER, CONTROL_LINES = "ledger.csv", "control_lines.txt"

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.errors import listing
-from inventory.inputs.fuel.plausibility import is_fluid, teq_ng
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
+from inventory.emissions.plausibility import is_fluid, teq_ng
 from inventory.inputs.unit_words import factor_unit
-from inventory.notes import Notes
 from inventory.project.defaults import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
 
 _LIKELY_BOUND, _LIKELY_ALL, _UNSTATED = f"likely {BOUND}", f"likely {ALL_PHASES}", "unstated"

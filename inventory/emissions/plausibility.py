@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 
 from inventory.chemistry.congeners import MASS
-from inventory.errors import listing
+from inventory.core.errors import listing
+from inventory.core.notes import Notes
 from inventory.inputs.fuel.emission_factors import Factor
 from inventory.inputs.regions import Regions
-from inventory.notes import Notes
 from inventory.project.defaults import FACTORS, HEATING_VALUES
 from inventory.spatial.projection import centred_equal_area, project_shapes
 

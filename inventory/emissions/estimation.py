@@ -4,25 +4,25 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from inventory.core.errors import InputError, listing, raise_problems
+from inventory.core.notes import Notes
+from inventory.emissions.phases import warn_of_mixed_phases
+from inventory.emissions.plausibility import warn_of_masses
+from inventory.emissions.point_sources import sector_rows
+from inventory.emissions.scenarios import Scenarios
+from inventory.emissions.sectors import HOUSEHOLDS
 from inventory.emissions.series import complete_series
+from inventory.emissions.splitting import Split
 from inventory.emissions.totals import ALL
-from inventory.errors import InputError, listing, raise_problems
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.burners import Burners
 from inventory.inputs.fuel.factor_choice import ProjectFactors
 from inventory.inputs.fuel.factor_table import read_factor_tables
-from inventory.inputs.fuel.phases import warn_of_mixed_phases
-from inventory.inputs.fuel.plausibility import warn_of_masses
-from inventory.inputs.fuel.scenarios import Scenarios
-from inventory.inputs.fuel.splits import Split
 from inventory.inputs.given import Given, check_years, read_given
 from inventory.inputs.regions import Regions
-from inventory.inputs.sectors.sector_rows import sector_rows
 from inventory.inputs.sectors.statements import warn_of_households_twice
-from inventory.layers import LOWER, TOTAL, UPPER
-from inventory.notes import Notes
+from inventory.model.layers import LOWER, TOTAL, UPPER
 from inventory.project.schema import Project
-from inventory.project.sectors import HOUSEHOLDS
 
 _POSSIBLE_G = (1e-24, 1e15)
 

@@ -9,7 +9,7 @@ for the whole domain, on a coarse grid, where a source is shared among the four 
 stays where it is. The near rings are convolved on the fine grid, block by block. Their coefficients vary together from
 place to place, so a few mixes of them (their principal components) stand in for all, and a block needs only a few FFTs.
 
-Each place deposits by its own weather, so where that is uneven, more could land than was emitted. `Dispersion.fate`
+Each place deposits by its own weather, so where that is uneven, more could land than was emitted. `Dispersion.far_field`
 adds up what lands, and scales the whole field down if it has to.
 """
 
@@ -89,10 +89,10 @@ class NearField:
 
 
 @dataclass(frozen=True)
-class Fate:
+class FarField:
     """Where one emission field goes. Masses are sums of µg/km2 over coarse cells."""
 
-    far_field: dict[Quantity, np.ndarray]
+    values: dict[Quantity, np.ndarray]
     deposited: float
     beyond_reach: float
     scale: float  # below 1 where uneven weather would otherwise deposit more than was emitted
@@ -141,7 +141,7 @@ class Dispersion:
         self._beyond = beyond[which]
         self._which = which
 
-    def fate(self, emission: np.ndarray) -> Fate:
+    def far_field(self, emission: np.ndarray) -> FarField:
         """`emission` is µg/km2 a year on the coarse grid. Beyond that grid, the weather at its edge holds."""
         near_deposited = float((emission * self._near_deposited).sum())
         # A source may lie anywhere in its coarse cell, so its share could be as high as a neighbour's.
@@ -151,7 +151,7 @@ class Dispersion:
         scale = 1.0
         if deposited > 0:
             scale = min(1.0, _MOST_DEPOSITED * emission.sum() / (deposited + doubt))
-        return Fate(
+        return FarField(
             far_field={quantity: values * scale for quantity, values in far_field.items()},
             deposited=deposited * scale,
             beyond_reach=float((emission * self._beyond).sum()),

@@ -20,7 +20,7 @@ from inventory.results.stored_maps import Picture
 
 
 @dataclass(frozen=True)
-class _Raster:
+class _RasterLayer:
     file: str
     name: str
     style: Style
@@ -56,7 +56,7 @@ def write_qgis(
     plants: pd.DataFrame | None = None,
 ) -> None:
     words = atlas.words
-    groups: dict[str, list[_Raster]] = {}
+    groups: dict[str, list[_RasterLayer]] = {}
     if has_rasters:
         groups = _layer_groups(atlas, risk_classes)
         for raster in reversed(groups.get(words("Risk classes"), [])):
@@ -109,9 +109,9 @@ def _printed_layers(atlas: Atlas, top: Picture | None, plants: _PlantLayers | No
     return layers
 
 
-def _layer_groups(atlas: Atlas, risk_classes: Style | None) -> dict[str, list[_Raster]]:
+def _layer_groups(atlas: Atlas, risk_classes: Style | None) -> dict[str, list[_RasterLayer]]:
     """A group for each layer, with its latest year on top, and then one for all the changes."""
-    groups: dict[str, list[_Raster]] = {}
+    groups: dict[str, list[_RasterLayer]] = {}
     words = atlas.words
     changes = []
     for picture in atlas.shown:
@@ -136,9 +136,9 @@ def _is_change(picture: Picture) -> bool:
     return picture.layer.kind in (CHANGE, PERCENT)
 
 
-def _raster(atlas: Atlas, picture: Picture) -> _Raster:
+def _raster(atlas: Atlas, picture: Picture) -> _RasterLayer:
     layer = picture.layer
-    return _Raster(
+    return _RasterLayer(
         file=raster_file(layer, picture.label),
         name=f"{atlas.title(picture)} {atlas.when(picture)}",
         style=_in_words(atlas.styles[layer.name], atlas.words),
@@ -147,5 +147,5 @@ def _raster(atlas: Atlas, picture: Picture) -> _Raster:
     )
 
 
-def _write_style(stage: Stage, raster: _Raster, ending: str) -> None:
+def _write_style(stage: Stage, raster: _RasterLayer, ending: str) -> None:
     stage.write_text(raster.file.removesuffix(".tif") + ending, render("style.qml", raster=raster))

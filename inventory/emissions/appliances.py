@@ -15,7 +15,7 @@ from inventory.core.notes import Notes
 from inventory.formats.files import Folder
 from inventory.formats.names import Names
 from inventory.inputs.fuel.share_table import Shares, read_share_table
-from inventory.project.schema.fuel import Fuel
+from inventory.project.schema.fuel import FuelSettings
 
 UNDIVIDED = ""  # the appliance of a fuel that has none
 _ByYear = dict[int | None, Shares]
@@ -66,7 +66,7 @@ class ApplianceShares:
 
 
 def read_appliance_shares(
-    fuel: str, settings: Fuel, fuels: list[str], regions: Names, folder: Folder
+    fuel: str, settings: FuelSettings, fuels: list[str], regions: Names, folder: Folder
 ) -> ApplianceShares:
     appliances = list(settings.appliances)
     by_region: dict[str | None, _ByYear] = defaultdict(dict)

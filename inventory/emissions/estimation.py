@@ -15,10 +15,10 @@ from inventory.emissions.series import complete_series
 from inventory.emissions.splitting import Split
 from inventory.emissions.totals import ALL
 from inventory.formats.files import Folder
+from inventory.inputs.activity_data import ActivityData, check_years, read_activity_data
 from inventory.inputs.fuel.burners import Burners
 from inventory.inputs.fuel.factor_choice import ProjectFactors
 from inventory.inputs.fuel.factor_table import read_factor_tables
-from inventory.inputs.given import Given, check_years, read_given
 from inventory.inputs.regions import Regions
 from inventory.inputs.sectors.statements import warn_of_households_twice
 from inventory.model.layers import LOWER, TOTAL, UPPER
@@ -58,7 +58,7 @@ def read_fuel_use(project: Project, scenario: str | None, regions: Regions, fold
     factors = ProjectFactors(project, read_factor_tables(project.factors, regions.names, folder, notes))
     found = FuelUse(pd.DataFrame(), regions=list(regions.table["region"]), fuels=[], years=project.years or [])
     with notes.collecting():
-        given = read_given(project, regions, factors.fuels, folder, notes)
+        given = read_activity_data(project, regions, factors.fuels, folder, notes)
         found = FuelUse(
             inventory=found.inventory,
             regions=given.regions,
@@ -118,7 +118,7 @@ def _warn_of_unused_fuels(project: Project, burnt: list[str], notes: Notes) -> N
         notes.warn(f"[fuels] has {listing(unused)}, which no activity table has. Those settings are not used.")
 
 
-def _burnt(given: Given, burners: Burners, notes: Notes) -> list[pd.DataFrame]:
+def _burnt(given: ActivityData, burners: Burners, notes: Notes) -> list[pd.DataFrame]:
     """Each fuel is brought to one base, its gaps are filled, and it is multiplied by its factors."""
     bases = {fuel: burners.basis(fuel) for fuel in burners.given_in}
     amounts = [bases[row.fuel].to_base(row.amount, row.base, row.place, notes) for row in given.use.itertuples()]

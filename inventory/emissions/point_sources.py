@@ -12,7 +12,7 @@ from inventory.core.notes import Notes
 from inventory.emissions.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY
 from inventory.emissions.series import complete_series
 from inventory.emissions.splitting import Split
-from inventory.inputs.given import Given
+from inventory.inputs.activity_data import ActivityData
 from inventory.inputs.sectors.plants import EVERY_YEAR
 from inventory.inputs.sectors.statements import state_sectors
 from inventory.project.defaults import ALL_PHASES
@@ -36,7 +36,7 @@ class SectorRows(NamedTuple):
         return self.plants.assign(emission_g=self.plants["emission_g"] * scale)
 
 
-def sector_rows(project: Project, given: Given, names: dict[str, str], notes: Notes) -> SectorRows:
+def sector_rows(project: Project, given: ActivityData, names: dict[str, str], notes: Notes) -> SectorRows:
     reported = complete_series(given.masses, given.regions, given.years, names, notes)
     builder = _Builder(project, given.regions, given.years, names, given.splits, given.findings.spreads)
     found = builder.build(reported.astype({"amount": float}), given.plants.astype({"emission_g": float}), notes)

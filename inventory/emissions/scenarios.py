@@ -10,7 +10,7 @@ from inventory.emissions.plausibility import Burnt
 from inventory.emissions.sectors import HOUSEHOLDS, sector_name
 from inventory.inputs.fuel.burners import Burners
 from inventory.inputs.fuel.moves import burnt_anew, require_figures, unburnt_rows
-from inventory.project.schema.fuel import Measure
+from inventory.project.schema.fuel import MeasureSettings
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Scenarios:
                 for region in measure.regions:
                     self._codes(region, f"scenarios.{name}")
 
-    def _check_fuels(self, measure: Measure, place: str) -> None:
+    def _check_fuels(self, measure: MeasureSettings, place: str) -> None:
         if measure.sector:
             require_choice(sector_name(measure.sector), [HOUSEHOLDS, *self.sectors], f"sector for {place}")
         if not measure.fuel:
@@ -69,8 +69,8 @@ class Scenarios:
 
     def _moved(
         self,
-        measure: Measure,
-        earlier: list[Measure],
+        measure: MeasureSettings,
+        earlier: list[MeasureSettings],
         rows: pd.DataFrame,
         inventory: pd.DataFrame,
         place: str,
@@ -101,7 +101,7 @@ class Scenarios:
             if ng_per_gj > burnt.published.high:
                 burnt.warn_if_far_outside({place: ng_per_gj}, notes)
 
-    def _of_sources(self, measure: Measure, rows: pd.DataFrame) -> pd.Series:
+    def _of_sources(self, measure: MeasureSettings, rows: pd.DataFrame) -> pd.Series:
         """Whether each row has a figure, and is of the measure's sector, fuel and appliance."""
         known = rows["emission_g"].notna()
         if measure.fuel:
@@ -115,7 +115,7 @@ class Scenarios:
             known &= rows["appliance"] != measure.to_appliance  # what is already there does not move
         return known
 
-    def _in_places(self, measure: Measure, rows: pd.DataFrame, place: str) -> pd.Series:
+    def _in_places(self, measure: MeasureSettings, rows: pd.DataFrame, place: str) -> pd.Series:
         """Whether each row is in the measure's regions and years."""
         inside = pd.Series(True, rows.index)
         if measure.regions:
@@ -124,7 +124,7 @@ class Scenarios:
             inside &= rows["year"].isin(measure.years)
         return inside
 
-    def _reach(self, measure: Measure, inventory: pd.DataFrame, place: str) -> tuple[pd.Series, str]:
+    def _reach(self, measure: MeasureSettings, inventory: pd.DataFrame, place: str) -> tuple[pd.Series, str]:
         """The rows that a measure changes, and a clause on those of its regions and years that have none, if any."""
         known = self._of_sources(measure, inventory)
         chosen = known & self._in_places(measure, inventory, place)
@@ -148,7 +148,7 @@ class Scenarios:
         return replace(regions, table=regions.unfiltered).select([name], place)
 
 
-def _cuts_what_comes_later(measure: Measure, later: list[Measure]) -> bool:
+def _cuts_what_comes_later(measure: MeasureSettings, later: list[MeasureSettings]) -> bool:
     """Whether it scales the factor of a fuel that nobody burns until one of the later measures moves use to it."""
 
     def meet(first: list | None, second: list | None) -> bool:

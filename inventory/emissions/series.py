@@ -26,7 +26,7 @@ class _Figure(NamedTuple):
     area: str  # the larger one whose figure it is a part of, if any
 
 
-class _Row(NamedTuple):
+class _Completed(NamedTuple):
     region: str
     year: int
     fuel: str
@@ -73,7 +73,7 @@ def complete_series(
         _warn_of_filled(fuel, fuel_rows, notes)
         rows += fuel_rows
     gaps.raise_any()
-    return pd.DataFrame(rows, columns=_Row._fields)
+    return pd.DataFrame(rows, columns=_Completed._fields)
 
 
 def _by_fuel_and_region(records: pd.DataFrame) -> dict[tuple[str, str], list[_Figure]]:
@@ -84,10 +84,10 @@ def _by_fuel_and_region(records: pd.DataFrame) -> dict[tuple[str, str], list[_Fi
     return figures
 
 
-def _completed(series: _Series, years: list[int], gaps: Problems, notes: Notes) -> list[_Row]:
+def _completed(series: _Series, years: list[int], gaps: Problems, notes: Notes) -> list[_Completed]:
     """A row for each year. A gap that may not be filled goes to `gaps`, and then there are no rows."""
     if not series.known:
-        return [_Row(series.region, year, series.fuel, np.nan, filled=False) for year in years]
+        return [_Completed(series.region, year, series.fuel, np.nan, filled=False) for year in years]
     amounts = {figure.year: figure.amount for figure in series.known}
     left = [each.year for each in series.figures if each.fill == LEFT_UNKNOWN and each.year not in amounts]
     if unknown := [year for year in years if year in left]:
@@ -104,7 +104,9 @@ def _completed(series: _Series, years: list[int], gaps: Problems, notes: Notes) 
             amounts |= dict.fromkeys(absent, 0.0)
         else:
             amounts |= _interpolated(series.fuel, amounts, absent, notes)
-    return [_Row(series.region, year, series.fuel, amounts.get(year, np.nan), filled=year in absent) for year in years]
+    return [
+        _Completed(series.region, year, series.fuel, amounts.get(year, np.nan), filled=year in absent) for year in years
+    ]
 
 
 def _gap_message(series: _Series, absent: list[int]) -> str:
@@ -132,7 +134,7 @@ def _warn_of_lacking(fuel: str, every_series: list[_Series], notes: Notes) -> No
         )
 
 
-def _warn_of_filled(fuel: str, rows: list[_Row], notes: Notes) -> None:
+def _warn_of_filled(fuel: str, rows: list[_Completed], notes: Notes) -> None:
     years = sorted({row.year for row in rows if row.filled})
     if years:
         notes.warn(

@@ -14,7 +14,7 @@ from inventory.core.notes import Notes
 from inventory.core.units import SECONDS_PER_HOUR
 from inventory.exports import Options, Writer
 from inventory.exports.classic_netcdf import Described, Step, write_classic
-from inventory.exports.hourly import Model, prepare_hourly
+from inventory.exports.hourly import TransportModel, prepare_hourly
 from inventory.exports.hourly.flow import Flow, Plan
 from inventory.exports.hourly.period import hours_of
 from inventory.formats.domains.interface import Domain, Levels
@@ -34,7 +34,7 @@ def prepare(run: RunFolder, options: Options, notes: Notes) -> Writer:
     options.refuse(("land_use",), "for CMAQ, whose emission files hold no land use")
     # CMAQ puts the names in its rules into upper case, but not those in a file.
     options = replace(options, species=[name.upper() for name in options.species])
-    return prepare_hourly(Model(_write, _adopt, _NAME, usual_layers=1), run, options, notes)
+    return prepare_hourly(TransportModel(_write, _adopt, _NAME, usual_layers=1), run, options, notes)
 
 
 def _adopt(domain: Domain, options: Options, notes: Notes) -> Domain:

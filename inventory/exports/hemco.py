@@ -20,10 +20,10 @@ from inventory.core.notes import Notes
 from inventory.core.units import SECONDS_PER_DAY
 from inventory.exports import DEFAULT_SPECIES, Options, Writer
 from inventory.exports.ledger import checked_ledger, state_gaps, write_records
-from inventory.exports.target_cells import Grams, TargetCells, grams_in_cells
+from inventory.exports.target_cells import EmissionRaster, TargetCells, grams_in_cells
 from inventory.model.execution import Runner
 from inventory.model.layers import EMISSION, LOWER, TOTAL, UPPER
-from inventory.results.cf import MapVariable, Variable, month_period, time_coordinates
+from inventory.results.cf import CfVariable, MapVariable, month_period, time_coordinates
 from inventory.results.hdf5 import add_map, new_netcdf, write_chunk
 from inventory.results.run_folder import RunFolder
 from inventory.results.stage import Stage
@@ -171,7 +171,7 @@ def _masses(run: RunFolder, year: int, in_files_g: np.ndarray) -> dict[str, np.n
 
     def monthly_g(column: str) -> np.ndarray:
         fuels = run.manifest.fuels
-        annual_g = [Grams(run, year, fuel).ledger_g(column) for fuel in fuels]
+        annual_g = [EmissionRaster(run, year, fuel).ledger_g(column) for fuel in fuels]
         return annual_g @ np.array([run.manifest.months_of(fuel, year) for fuel in fuels])
 
     masses = np.array([monthly_g("emission_g"), in_files_g, np.zeros(12), monthly_g("outside_grid_g")])
@@ -197,19 +197,19 @@ def _by_season(
     of_total: dict[Sequence[float], np.ndarray] = {}
     for band in bands[1:]:
         shares = tuple(manifest.months_of(band, year))
-        grams = grams_in_cells(Grams(run, year, band), cells, runner)
+        grams = grams_in_cells(EmissionRaster(run, year, band), cells, runner)
         of_total[shares] = of_total.get(shares, 0) + grams
         yield band, [(shares, grams)]
     if len(of_total) == 1:
-        of_total = dict.fromkeys(of_total, grams_in_cells(Grams(run, year, TOTAL), cells, runner))
+        of_total = dict.fromkeys(of_total, grams_in_cells(EmissionRaster(run, year, TOTAL), cells, runner))
     yield TOTAL, list(of_total.items())
 
 
-def _axis(name: str, title: str, units: str, axis: str, edges: np.ndarray) -> dict[str, Variable]:
+def _axis(name: str, title: str, units: str, axis: str, edges: np.ndarray) -> dict[str, CfVariable]:
     attributes = {"standard_name": title, "long_name": title, "units": units, "axis": axis, "bounds": f"{name}_bnds"}
     return {
-        name: Variable((name,), (edges[1:] + edges[:-1]) / 2, attributes),
-        f"{name}_bnds": Variable((name, "bnds"), np.column_stack([edges[:-1], edges[1:]]), {}),
+        name: CfVariable((name,), (edges[1:] + edges[:-1]) / 2, attributes),
+        f"{name}_bnds": CfVariable((name, "bnds"), np.column_stack([edges[:-1], edges[1:]]), {}),
     }
 
 

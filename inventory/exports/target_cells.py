@@ -32,7 +32,7 @@ class TargetCells:
 
 
 @dataclass
-class Grams:
+class EmissionRaster:
     """One band of the run's emission, as a raster of grams per cell, less those that are `taken` at (row, column)."""
 
     run: RunFolder
@@ -66,7 +66,7 @@ class Grams:
         return float(rows[column].sum())
 
 
-def grams_in_cells(source: Grams, cells: TargetCells, runner: Runner, elsewhere_g: float = 0) -> np.ndarray:
+def grams_in_cells(source: EmissionRaster, cells: TargetCells, runner: Runner, elsewhere_g: float = 0) -> np.ndarray:
     """The year's emission of one band. With `elsewhere_g`, the cells must hold all of it."""
     size = max(1, _PARTS_PER_TASK // cells.parts)
     blocks = cells.window.blocks(size)
@@ -82,7 +82,7 @@ def grams_in_cells(source: Grams, cells: TargetCells, runner: Runner, elsewhere_
     return grams
 
 
-def grams_outside(source: Grams, cells: TargetCells, runner: Runner) -> float:
+def grams_outside(source: EmissionRaster, cells: TargetCells, runner: Runner) -> float:
     """Found from the cells' outline alone, so that it can check their sum."""
     rows, columns = cells.window.refined(cells.parts).corners()
     sides = [(rows[:1], columns), (rows, columns[-1:]), (rows[-1:], columns[::-1]), (rows[::-1], columns[:1])]
@@ -98,14 +98,14 @@ def grams_outside(source: Grams, cells: TargetCells, runner: Runner) -> float:
     return sum(runner.map(source.label, in_block, source.run.blocks))
 
 
-def _in_source(source: Grams, cells: TargetCells, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def _in_source(source: EmissionRaster, cells: TargetCells, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Rows by columns of the parts' corners, each as a column and a row of the run's grid."""
     points = np.stack(transformer(LONLAT, source.crs).transform(*cells.to_degrees(rows, columns)), axis=-1)
     points[np.isinf(points)] = np.nan
     return source.run.grid.to_cells(points)
 
 
-def _in_block(source: Grams, cells: TargetCells, block: Window) -> np.ndarray:
+def _in_block(source: EmissionRaster, cells: TargetCells, block: Window) -> np.ndarray:
     across, down = np.moveaxis(_in_source(source, cells, *block.refined(cells.parts).corners()), -1, 0)
     in_parts = sum_in_cells(source, np.ascontiguousarray(across), np.ascontiguousarray(down))
     return in_parts.reshape(block.shape[0], cells.parts, -1, cells.parts).sum(axis=(1, 3))

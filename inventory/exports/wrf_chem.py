@@ -12,7 +12,7 @@ from inventory.core.notes import Notes
 from inventory.core.units import SECONDS_PER_HOUR, UG_PER_G
 from inventory.exports import Options, Writer
 from inventory.exports.classic_netcdf import Described, write_classic
-from inventory.exports.hourly import Model, prepare_hourly
+from inventory.exports.hourly import TransportModel, prepare_hourly
 from inventory.exports.hourly.flow import Flow, Plan
 from inventory.exports.hourly.period import hours_of
 from inventory.formats.domains.interface import Domain
@@ -41,7 +41,9 @@ _LAND_USES = {
 
 def prepare(run: RunFolder, options: Options, notes: Notes) -> Writer:
     options = replace(options, species=[name.upper().removeprefix("E_") for name in options.species])
-    return prepare_hourly(Model(_write, _adopt, _LONGEST_NAME, usual_layers=_DEFAULT_KEMIT), run, options, notes)
+    return prepare_hourly(
+        TransportModel(_write, _adopt, _LONGEST_NAME, usual_layers=_DEFAULT_KEMIT), run, options, notes
+    )
 
 
 def _adopt(domain: Domain, options: Options, notes: Notes) -> Domain:

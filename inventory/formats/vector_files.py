@@ -21,7 +21,7 @@ _MAY_LINK = re.compile(r"""["'](href|url)["']|\\u00[4-7]""", re.IGNORECASE)  # t
 
 
 @dataclass(frozen=True)
-class Source:
+class GdalInput:
     """What GDAL should open, and the layer in it."""
 
     data: Path | bytes
@@ -54,23 +54,23 @@ def dataset_name(path: Path) -> str:
 
 
 @contextmanager
-def unpacked(path: Path, layer: str | None, encoding: str | None) -> Iterator[Source]:
+def unpacked(path: Path, layer: str | None, encoding: str | None) -> Iterator[GdalInput]:
     suffix = path.suffix.lower()
     if suffix == ".zip":
         with open_zip(path, limits.UNPACKED_BOUNDARY_BYTES) as archive, tempfile.TemporaryDirectory() as folder:
             if geodatabase := _extract_geodatabase(path, archive, Path(folder)):
-                yield Source(geodatabase, layer)
+                yield GdalInput(geodatabase, layer)
             else:
                 yield _shapefile(_extract_shapefile(path, archive, layer, Path(folder)), layer=None, encoding=encoding)
     elif path.name == GEODATABASE_KEY:
-        yield Source(path.parent, layer)
+        yield GdalInput(path.parent, layer)
     elif suffix == ".shp":
         yield _shapefile(path, layer, encoding)
     elif suffix in (".json", ".geojson") and not first_bytes(path).startswith(_SIGNATURES):
-        yield Source(_plain_json(path, encoding), layer)
+        yield GdalInput(_plain_json(path, encoding), layer)
     else:
         _require_signature(path)
-        yield Source(path, layer)
+        yield GdalInput(path, layer)
 
 
 def _require_signature(path: Path) -> None:
@@ -137,13 +137,13 @@ def _extract_shapefile(path: Path, archive: zipfile.ZipFile, layer: str | None, 
     return folder / f"{path.stem}.shp"
 
 
-def _shapefile(path: Path, layer: str | None, encoding: str | None) -> Source:
+def _shapefile(path: Path, layer: str | None, encoding: str | None) -> GdalInput:
     if lacking := [part for part in (".shx", ".dbf") if not _has_part(path, part)]:
         raise InputError(
             f"{path.name} lacks its {' and '.join(lacking)} file. Keep all of a shapefile's parts together."
         )
     _require_signature(path)
-    return Source(path, layer, needs_recoding=bool(encoding) or not _has_part(path, ".cpg"))
+    return GdalInput(path, layer, needs_recoding=bool(encoding) or not _has_part(path, ".cpg"))
 
 
 def _has_part(shapefile: Path, suffix: str) -> bool:

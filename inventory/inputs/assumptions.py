@@ -8,7 +8,7 @@ from inventory.health.risk import SLOPE_FACTORS
 from inventory.inputs.regions import Regions
 from inventory.model.layers import BOUNDS_NOTE, ROUTES
 from inventory.project.schema import Project
-from inventory.project.schema.air import Air, Deposition, Risk
+from inventory.project.schema.air import Air, Deposition, RiskSettings
 from inventory.project.schema.running import Uncertainty
 from inventory.spatial.grid import Grid
 
@@ -87,7 +87,7 @@ def _of_removal(partitioning: str, rates: Deposition) -> str:
     )
 
 
-def _warn_of_slope(risk: Risk, notes: Notes) -> None:
+def _warn_of_slope(risk: RiskSettings, notes: Notes) -> None:
     low, high = min(SLOPE_FACTORS.values()), max(SLOPE_FACTORS.values())
     if not low / _FAR_SLOPE <= risk.slope <= high * _FAR_SLOPE:
         notes.doubt(
@@ -96,7 +96,7 @@ def _warn_of_slope(risk: Risk, notes: Notes) -> None:
         )
 
 
-def _of_risk(risk: Risk) -> str:
+def _of_risk(risk: RiskSettings) -> str:
     return (
         f"Risk is for a lifetime's breathing at {risk.weight:g} kg, "
         f"with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}."

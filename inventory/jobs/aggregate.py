@@ -17,7 +17,7 @@ from inventory.emissions.totals import TOTAL
 from inventory.formats.files import Folder
 from inventory.inputs.china import CHINA
 from inventory.inputs.regions import Regions, read_regions
-from inventory.jobs.area_sums import Areas, Spread, Spreads, Summing, YearSums
+from inventory.jobs.zonal_statistics import Allocated, Areas, YearAllocation, YearSums, ZonalStatistics
 from inventory.model.execution import Progress, start_runner
 from inventory.project.schema.places import RegionSettings
 from inventory.results.csv_tables import write_table
@@ -61,12 +61,12 @@ def aggregate(
     settings = _settings(source=str(areas), key=key, level=level, layer=layer, crs=crs)
     regions = read_regions(settings, files, notes)
     shapes = _on_grid(regions, settings.source, folder.grid.crs)
-    summing = _prepare(folder, shapes, _nests_in_run(settings, folder.manifest), notes)
-    if not len(summing.areas.pieces):
+    statistics = _prepare(folder, shapes, _nests_in_run(settings, folder.manifest), notes)
+    if not len(statistics.areas.pieces):
         raise InputError(f"{areas} does not overlap the run's regions. Check its area and its crs.")
 
     with start_runner(progress) as runner:
-        by_block = runner.map("Summing", summing, folder.blocks)
+        by_block = runner.map("Summing", statistics, folder.blocks)
     by_year = {year: reduce(operator.add, (block[year] for block in by_block)) for year in folder.manifest.years}
     tables = [_table(folder.manifest, regions.table, year, sums) for year, sums in by_year.items()]
     table = pd.concat(tables, ignore_index=True)
@@ -108,7 +108,7 @@ def _nests_in_run(areas: RegionSettings, run: RunManifest) -> bool:
     return both_built_in and _LEVELS.index(own["level"]) <= _LEVELS.index(areas.level)
 
 
-def _prepare(run: RunFolder, areas: np.ndarray, nested: bool, notes: Notes) -> Summing:
+def _prepare(run: RunFolder, areas: np.ndarray, nested: bool, notes: Notes) -> ZonalStatistics:
     shapes, active = run.shapes()
     sizes = run.table("regions")
     codes = sizes["region"].drop_duplicates()
@@ -121,7 +121,7 @@ def _prepare(run: RunFolder, areas: np.ndarray, nested: bool, notes: Notes) -> S
             "which can be far off for a small region. Run the project again for exact sums."
         )
     ledger = run.table("mass_ledger")
-    return Summing(
+    return ZonalStatistics(
         run=run,
         regions=Outlines(shapes[active], run.grid),
         areas=Areas(
@@ -136,7 +136,7 @@ def _prepare(run: RunFolder, areas: np.ndarray, nested: bool, notes: Notes) -> S
     )
 
 
-def _spreads(run: RunManifest, year: int, sizes: pd.DataFrame, ledger: pd.DataFrame) -> Spreads:
+def _spreads(run: RunManifest, year: int, sizes: pd.DataFrame, ledger: pd.DataFrame) -> YearAllocation:
     people = sizes[sizes["year"] == year].set_index("region")["people"]
     rows = ledger[ledger["year"] == year]
     fuels = defaultdict(list)
@@ -144,8 +144,8 @@ def _spreads(run: RunManifest, year: int, sizes: pd.DataFrame, ledger: pd.DataFr
     for _, part in rows.groupby((rows["region"] == TOTAL).shift(fill_value=False).cumsum()):
         grams = part.set_index("region")["emission_g"].reindex(people.index).to_numpy()
         total = part.iloc[-1]
-        fuels[total["fuel"]].append(Spread(proxy=total["spread_by"], totals=grams))
-    return Spreads(Spread(run.people_proxy.get(year, ""), people.to_numpy()), fuels)
+        fuels[total["fuel"]].append(Allocated(proxy=total["spread_by"], totals=grams))
+    return YearAllocation(Allocated(run.people_proxy.get(year, ""), people.to_numpy()), fuels)
 
 
 def _table(run: RunManifest, areas: pd.DataFrame, year: int, sums: YearSums) -> pd.DataFrame:

@@ -11,8 +11,8 @@ from inventory.core.errors import listing, raise_problems
 from inventory.core.notes import Notes
 from inventory.emissions.decomposition import common_unit, sectors_in
 from inventory.emissions.phases import stored_phases, warn_of_unlike_phases
-from inventory.project.schema.fuel import Fuel
-from inventory.project.schema.sectors import Sector
+from inventory.project.schema.fuel import FuelSettings
+from inventory.project.schema.sectors import SectorSettings
 from inventory.results.manifest import RunManifest
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.grid import Grid
@@ -135,7 +135,7 @@ def _settings(run: RunManifest, other: RunManifest) -> dict[str, Any]:
     settings = run.settings
     fuels = set(run.fuels) & set(other.fuels)
     is_same_scenario = run.scenario and run.scenario == other.scenario
-    usual_fuel, usual_sector = Fuel().model_dump(mode="json"), Sector().model_dump(mode="json")
+    usual_fuel, usual_sector = FuelSettings().model_dump(mode="json"), SectorSettings().model_dump(mode="json")
     return settings | {
         "fuels": {fuel: usual_fuel | settings["fuels"].get(fuel, {}) for fuel in fuels},
         "sectors": {fuel: usual_sector | settings.get("sectors", {}).get(fuel, {}) for fuel in fuels},

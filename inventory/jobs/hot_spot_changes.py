@@ -25,7 +25,7 @@ from inventory.spatial.patches import Patches, find_patches, join_patches
 _STATUSES = np.array(["gone", "new", "lasting"])  # classes 1, 2 and 3: hot before, after, or both
 
 
-class _Block(NamedTuple):
+class _BlockPatches(NamedTuple):
     patches: Patches
     emissions: tuple[float, float]  # of the whole block, before and after
 
@@ -59,7 +59,7 @@ def _write_hot_spots(before: Side, after: Side, caveat: str, stage: Stage, runne
     return {"hot_spot_changes": groups.size().to_frame("patches").join(groups.sum(min_count=1)).reset_index()}
 
 
-def _find(before: Side, after: Side, block: Window) -> _Block:
+def _find(before: Side, after: Side, block: Window) -> _BlockPatches:
     limit = before.run.manifest.hot_spot
     old = np.nan_to_num(before.read(EMISSION, block))
     new = np.nan_to_num(after.read(EMISSION, block))
@@ -67,7 +67,7 @@ def _find(before: Side, after: Side, block: Window) -> _Block:
     if POPULATION in after.run.layers:
         people = np.nan_to_num(after.read(POPULATION, block))
     classes = (old >= limit) + 2 * (new >= limit)
-    return _Block(find_patches(classes, [old, new, people], block), (old.sum(), new.sum()))
+    return _BlockPatches(find_patches(classes, [old, new, people], block), (old.sum(), new.sum()))
 
 
 def _table(patches: Patches, emissions: np.ndarray, before: Side, after: Side) -> pd.DataFrame:

@@ -31,7 +31,7 @@ class WrittenYear(NamedTuple):
     stored: np.ndarray | None  # the emission found in the file, parts by regions; None if none was written
 
 
-class _Block(NamedTuple):
+class _ComputedBlock(NamedTuple):
     by_layer: dict[str, StoredBlock]
     sums: Sums
 
@@ -46,7 +46,7 @@ class _BlockTask:
     zarr: Path | None
     step: int  # the year's place in the Zarr store
 
-    def __call__(self, block: Window) -> _Block:
+    def __call__(self, block: Window) -> _ComputedBlock:
         maps, sums = self.plan.compute(block, [storing.layer for storing in self.storings], STORED)
         by_layer = {}
         for storing in self.storings:
@@ -55,7 +55,7 @@ class _BlockTask:
                 by_layer[storing.layer.name] = storing.store(bands, block)
             if self.zarr:
                 add_to_zarr(self.zarr, self.step, storing.layer, block, storing.as_stored(bands))
-        return _Block(by_layer, sums)
+        return _ComputedBlock(by_layer, sums)
 
 
 class _ComputedYear(NamedTuple):

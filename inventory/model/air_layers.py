@@ -14,10 +14,10 @@ from inventory.health.risk import capped_per_million, linear_risk
 from inventory.model.block_cells import Bands
 from inventory.model.layers import CONCENTRATION, LOWER, TOTAL, UPPER, Layer
 from inventory.model.routes.source import Quantities
-from inventory.project.schema.air import Risk
+from inventory.project.schema.air import RiskSettings
 
 
-def ecr_per_million(concentration_fg_m3: np.ndarray, risk: Risk) -> np.ndarray:
+def ecr_per_million(concentration_fg_m3: np.ndarray, risk: RiskSettings) -> np.ndarray:
     """In proportion to the concentration, so what is shown must still be capped."""
     return concentration_fg_m3 * (linear_risk(1 / FG_PER_PG, risk.weight, risk.slope) * MILLION)
 
@@ -28,7 +28,7 @@ class BlockAir:
 
     parts: list[Quantities]
     mixture: Mixture | None  # of the parts' draws
-    risk: Risk
+    risk: RiskSettings
     mapped: np.ndarray
 
     @cached_property

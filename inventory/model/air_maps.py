@@ -12,9 +12,9 @@ from inventory.health.risk import CLASSES, capped_per_million, class_number
 from inventory.model.air_layers import BlockAir, ecr_per_million
 from inventory.model.block_cells import Bands, BlockCells
 from inventory.model.layers import CONCENTRATION, Layer
-from inventory.model.routes.source import AirSource
+from inventory.model.routes.source import YearAir
 from inventory.model.sums import AirSums
-from inventory.project.schema.air import Risk
+from inventory.project.schema.air import RiskSettings
 from inventory.spatial.coverage import column_sums, highest_by_column
 
 
@@ -22,11 +22,11 @@ from inventory.spatial.coverage import column_sums, highest_by_column
 class AirMaps:
     """If the air has bounds, `streams` follow the source's parts and `mixture` sums their draws."""
 
-    source: AirSource
+    source: YearAir
     streams: tuple[Stream, ...]
     sectors: tuple[str, ...]  # of the parts; none unless the air comes from them
     mixture: Mixture | None
-    risk: Risk
+    risk: RiskSettings
 
     def compute(self, cells: BlockCells, layers: list[Layer]) -> tuple[dict[str, Bands], AirSums]:
         by_part = self.source.values(cells.window)

@@ -15,7 +15,7 @@ from inventory.model.mass_ledger import GRID_TOLERANCE
 from inventory.model.region_rows import RegionRows, summed_by_region
 from inventory.model.routes.source import Budget
 from inventory.model.sums import AirSums
-from inventory.project.schema.air import Risk
+from inventory.project.schema.air import RiskSettings
 
 _NOTED_IMBALANCE = 0.05
 _FG_PER_G = 1e15
@@ -46,7 +46,7 @@ def exposure_table(rows: RegionRows, sums: AirSums) -> pd.DataFrame:
 
 
 def with_risk(
-    exposure: pd.DataFrame, sums: AirSums, risk: Risk, year: Year, streams: tuple[Stream, ...], notes: Notes
+    exposure: pd.DataFrame, sums: AirSums, risk: RiskSettings, year: Year, streams: tuple[Stream, ...], notes: Notes
 ) -> pd.DataFrame:
     table = exposure.copy()
     unknown = table["highest_concentration_fg_m3"].isna()

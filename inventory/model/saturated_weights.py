@@ -22,7 +22,7 @@ _FINEST_M = 500
 
 
 @dataclass(frozen=True)
-class Saturating:
+class SaturationPass:
     tiling: Tiling
     store: WeightStore
     proxies: dict[str, Proxy]

@@ -21,7 +21,7 @@ from inventory.inputs.proxies.choice import AREA, Saturated
 from inventory.inputs.proxies.counts import CountRaster
 from inventory.model.allocation import Allocation, Tiling, WeightStore, mapped_cells
 from inventory.model.execution import Runner, Scratch
-from inventory.model.saturated_weights import Saturating
+from inventory.model.saturated_weights import SaturationPass
 from inventory.spatial.coverage import Outlines, trimmed
 from inventory.spatial.downscale import Proxy
 from inventory.spatial.grid import TILE, Grid, Window
@@ -37,7 +37,7 @@ class _Weighed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Weigher:
+class _FirstPass:
     grid: Grid
     block_size: int
     regions: Outlines
@@ -45,7 +45,7 @@ class _Weigher:
     by_region: WeightStore
     by_piece: WeightStore  # of zones
 
-    def first_pass(self, block: Window) -> _Weighed:
+    def __call__(self, block: Window) -> _Weighed:
         """The block shrinks to the tiles that regions touch, which spares every later step its empty cells."""
         coverage = self.regions.coverage(block)
         if not coverage.nnz:
@@ -82,7 +82,7 @@ def allocate(
 ) -> tuple[Allocation, pd.DataFrame]:
     """The allocation, and the ledger of each proxy's people. `not_people` are the keys of weights and plants."""
     names = ground.regions["name"]
-    weigher = _Weigher(
+    first_pass = _FirstPass(
         grid=ground.grid,
         block_size=block_size,
         regions=Outlines(ground.shapes, ground.grid),
@@ -91,7 +91,7 @@ def allocate(
         by_piece=WeightStore(scratch, "pieces"),
     )
     every_block = ground.domain.blocks(block_size, ground.grid.window)
-    weighed = runner.map("Weighing cells", weigher.first_pass, every_block)
+    weighed = runner.map("Weighing cells", first_pass, every_block)
     touched = {found.window: found for found in weighed if found.column_sums}
     tiling = Tiling(ground.grid, ground.domain, block_size, list(touched))
     by_block = {key: np.array([found.column_sums[key] for found in touched.values()]) for key in (AREA, *proxies)}
@@ -101,7 +101,7 @@ def allocate(
     for key, proxy in proxies.items():
         if proxy.zones:
             to_regions = proxy.zones.to_regions(by_block[key].sum(axis=0), len(names))
-            placing = partial(_place_counts, weigher.by_piece, weigher.by_region, key, to_regions)
+            placing = partial(_place_counts, first_pass.by_piece, first_pass.by_region, key, to_regions)
             by_block[key] = np.array(runner.map("Placing counts", placing, tiling.blocks))
             on_grid = by_block[key].sum()
         else:
@@ -112,9 +112,9 @@ def allocate(
         if empty := list(names[by_block[key].sum(axis=0) == 0]):
             notes.warn(f'The proxy "{key}" has no people in {listing(empty)}. Emissions there are spread by area.')
 
-    store = weigher.by_region
+    store = first_pass.by_region
     if saturated:
-        lowered = runner.map("Saturation", Saturating(tiling, store, proxies, saturated), tiling.blocks)
+        lowered = runner.map("Saturation", SaturationPass(tiling, store, proxies, saturated), tiling.blocks)
         by_block |= {key: np.array([sums[key] for sums in lowered]) for key in saturated}
     for proxy in proxies.values():
         if isinstance(proxy.raster, CountRaster):

@@ -26,7 +26,7 @@ class Algorithm(QgsProcessingAlgorithm):
     results: Path | None = None  # the folder to load once it is written
 
     def name(self) -> str:
-        return type(self).__name__.lower()
+        return type(self).__name__.replace("Algorithm", "").lower()
 
     def displayName(self) -> str:
         return self.title

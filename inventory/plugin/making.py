@@ -35,7 +35,7 @@ _CHOICES: dict[str, dict[str, Any]] = {
 _SATURATION = 500
 
 
-class Inventory(Algorithm):
+class InventoryAlgorithm(Algorithm):
     """Makes maps from a table of fuel use, a population raster and the regions that the table names.
 
     The table can be a spreadsheet or an official statistic as it was downloaded. For China's provinces, leave the
@@ -158,7 +158,7 @@ class Inventory(Algorithm):
         return {**self.finished(results), "PROJECT": str(self._project)}
 
 
-class Country(Algorithm):
+class CountryAlgorithm(Algorithm):
     """Downloads a country's boundaries, population and household fuel use, saves a project, and maps it.
 
     This needs the internet. The fuel figures are national ones, split among the regions.
@@ -181,7 +181,7 @@ class Country(Algorithm):
         return {**self.finished(folder / "results"), "OUTPUT": str(folder)}
 
 
-class Check(Algorithm):
+class CheckAlgorithm(Algorithm):
     """Reads a project and all its files, and lists what is wrong and what was understood. Nothing is written."""
 
     title = "Check a project"
@@ -195,7 +195,7 @@ class Check(Algorithm):
         return {}
 
 
-class Run(Algorithm):
+class RunAlgorithm(Algorithm):
     """Computes a project's maps, tables and report. Earlier results in the folder stay until the new ones are whole."""
 
     title = "Run a project"

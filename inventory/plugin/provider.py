@@ -6,8 +6,8 @@ from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 
 from .child import COMMAND_SETTING
-from .making import Check, Country, Inventory, Run
-from .using import Aggregate, Compare
+from .making import CheckAlgorithm, CountryAlgorithm, InventoryAlgorithm, RunAlgorithm
+from .using import AggregateAlgorithm, CompareAlgorithm
 
 
 class Provider(QgsProcessingProvider):
@@ -29,7 +29,14 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(COMMAND_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in Inventory, Country, Check, Run, Compare, Aggregate:
+        for algorithm in (
+            InventoryAlgorithm,
+            CountryAlgorithm,
+            CheckAlgorithm,
+            RunAlgorithm,
+            CompareAlgorithm,
+            AggregateAlgorithm,
+        ):
             self.addAlgorithm(algorithm())
 
 

@@ -21,7 +21,7 @@ from .layer_files import vector_settings
 _SECTION = "Use a finished run"
 
 
-class Compare(Algorithm):
+class CompareAlgorithm(Algorithm):
     """Maps what changed from run A to run B, and what was avoided. For two years of one run, choose it twice."""
 
     title = "Compare two runs"
@@ -44,7 +44,7 @@ class Compare(Algorithm):
         return self.finished(results)
 
 
-class Aggregate(Algorithm):
+class AggregateAlgorithm(Algorithm):
     """Adds up a run's masses, and averages its other maps, over your own polygons, such as river basins."""
 
     title = "Sum over areas"

@@ -17,7 +17,7 @@ _RUN_EPOCH = date(1900, 1, 1)
 Period = tuple[date, date]  # its first day, and the day after its last
 
 
-class Variable(NamedTuple):
+class CfVariable(NamedTuple):
     dimensions: tuple[str, ...]
     values: np.ndarray
     attributes: dict[str, Any]
@@ -34,7 +34,7 @@ class MapVariable(NamedTuple):
         return (1,) * (len(self.dimensions) - len(shape)) + shape
 
 
-def space_coordinates(grid: Grid) -> dict[str, Variable]:
+def space_coordinates(grid: Grid) -> dict[str, CfVariable]:
     rows, columns = grid.window.centres()
     mapping = grid_mapping(grid) | {
         "long_name": "coordinate reference system",
@@ -43,18 +43,18 @@ def space_coordinates(grid: Grid) -> dict[str, Variable]:
     return {
         "y": _axis("y", "northing", grid.y(rows)),
         "x": _axis("x", "easting", grid.x(columns)),
-        GRID_MAPPING: Variable((), np.array(0, np.int32), mapping),
+        GRID_MAPPING: CfVariable((), np.array(0, np.int32), mapping),
     }
 
 
-def _axis(name: str, title: str, metres: np.ndarray) -> Variable:
+def _axis(name: str, title: str, metres: np.ndarray) -> CfVariable:
     attributes = {
         "standard_name": f"projection_{name}_coordinate",
         "long_name": title,
         "units": "m",
         "axis": name.upper(),
     }
-    return Variable((name,), metres, attributes)
+    return CfVariable((name,), metres, attributes)
 
 
 def month_period(year: int, month: int) -> Period:
@@ -63,7 +63,7 @@ def month_period(year: int, month: int) -> Period:
     return date(year, month + 1, 1), date(year + years_on, next_month + 1, 1)
 
 
-def time_coordinates(periods: list[Period], epoch: date, name: str = "time") -> dict[str, Variable]:
+def time_coordinates(periods: list[Period], epoch: date, name: str = "time") -> dict[str, CfVariable]:
     """Each period is stamped with its first day."""
     days = np.array([[(day - epoch).days for day in period] for period in periods], float)
     attributes = {
@@ -74,7 +74,7 @@ def time_coordinates(periods: list[Period], epoch: date, name: str = "time") -> 
         "axis": "T",
         "bounds": f"{name}_bnds",
     }
-    return {name: Variable((name,), days[:, 0], attributes), f"{name}_bnds": Variable((name, "bnds"), days, {})}
+    return {name: CfVariable((name,), days[:, 0], attributes), f"{name}_bnds": CfVariable((name, "bnds"), days, {})}
 
 
 def _time_axis(layer: Layer) -> str:
@@ -82,9 +82,9 @@ def _time_axis(layer: Layer) -> str:
     return "time" if layer.month is None else f"time_month{layer.month + 1:02}"
 
 
-def run_coordinates(grid: Grid, years: list[int], layers: list[Layer]) -> dict[str, Variable]:
+def run_coordinates(grid: Grid, years: list[int], layers: list[Layer]) -> dict[str, CfVariable]:
     coordinates = time_coordinates([(date(year, 1, 1), date(year + 1, 1, 1)) for year in years], _RUN_EPOCH)
-    coordinates["year"] = Variable(("time",), np.array(years, np.int32), {"long_name": "calendar year", "units": "1"})
+    coordinates["year"] = CfVariable(("time",), np.array(years, np.int32), {"long_name": "calendar year", "units": "1"})
     coordinates |= space_coordinates(grid)
     for layer in layers:
         if layer.month is not None:

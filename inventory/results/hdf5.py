@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from inventory.results.cf import CONVENTIONS, MapVariable, Variable
+from inventory.results.cf import CONVENTIONS, CfVariable, MapVariable
 from inventory.results.deflating import LEVEL, byte_planes, compress_planes, padded
 from inventory.results.precision import STORED
 
@@ -57,7 +57,7 @@ def writing(path: Path, new: bool = False) -> Iterator[Any]:
 
 
 @contextmanager
-def new_netcdf(path: Path, coordinates: dict[str, Variable], tags: dict[str, str]) -> Iterator[Any]:
+def new_netcdf(path: Path, coordinates: dict[str, CfVariable], tags: dict[str, str]) -> Iterator[Any]:
     with writing(path, new=True) as file:
         file.attrs["_nc3_strict"] = np.int32(1)
         _set_attributes(file, {"Conventions": CONVENTIONS, "history": f"Written by {tags['source']}"} | tags)

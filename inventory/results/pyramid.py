@@ -30,13 +30,13 @@ class Place(NamedTuple):
         return Window(self.row, self.row + 1, self.column, self.column + 1).refined(TILE)
 
 
-class _Part(NamedTuple):
+class _TilePart(NamedTuple):
     place: Place
     pixels: Window
     totals: Piece  # the sums, then the counts
 
 
-class _Level(NamedTuple):
+class _Overview(NamedTuple):
     """The sum and the number of the known cells in each pixel, as bands by rows by columns."""
 
     factor: int
@@ -44,15 +44,15 @@ class _Level(NamedTuple):
     sums: np.ndarray
     counts: np.ndarray
 
-    def cut_to(self, pixels: Window) -> "_Level":
+    def cut_to(self, pixels: Window) -> "_Overview":
         inner = pixels.within(self.pixels)
-        return _Level(self.factor, pixels, self.sums[:, *inner], self.counts[:, *inner])
+        return _Overview(self.factor, pixels, self.sums[:, *inner], self.counts[:, *inner])
 
-    def at(self, factor: int) -> "_Level":
+    def at(self, factor: int) -> "_Overview":
         if factor == self.factor:
             return self
         sums, counts = _halved(self.sums, self.pixels), _halved(self.counts, self.pixels)
-        return _Level(2 * self.factor, self.pixels.coarsened(2), sums, counts).at(factor)
+        return _Overview(2 * self.factor, self.pixels.coarsened(2), sums, counts).at(factor)
 
 
 Tiles = dict[tuple[Place, int], Piece]  # by place and band; one with nothing known is left out
@@ -81,7 +81,7 @@ class BlockTiles:
     block: Window
     overview_bits: int
     whole: Tiles = field(default_factory=dict)
-    parts: list[_Part] = field(default_factory=list)
+    parts: list[_TilePart] = field(default_factory=list)
 
     @classmethod
     def of(cls, known: KnownTiles, block: Window, grid: Grid, overview_bits: int, spool: Spool) -> "BlockTiles":
@@ -90,9 +90,9 @@ class BlockTiles:
             return tiles
         bands = len(next(iter(known.values())))
         first = block.coarsened(_FIRST_FACTOR)
-        level = _Level(_FIRST_FACTOR, first, *np.zeros((2, bands, *first.shape), STORED))
+        level = _Overview(_FIRST_FACTOR, first, *np.zeros((2, bands, *first.shape), STORED))
         for cells, values in known.items():
-            fine = _Level(1, cells, *_totals(values))
+            fine = _Overview(1, cells, *_totals(values))
             tiles._add(fine, spool, values)
             coarse = fine.at(_FIRST_FACTOR)
             inner = coarse.pixels.within(first)
@@ -103,7 +103,7 @@ class BlockTiles:
                 tiles._add(level.cut_to(pixels), spool)
         return tiles
 
-    def _add(self, level: _Level, spool: Spool, means: np.ndarray | None = None) -> None:
+    def _add(self, level: _Overview, spool: Spool, means: np.ndarray | None = None) -> None:
         """`level` lies in one tile."""
         place = Place(level.factor, level.pixels.top // TILE, level.pixels.left // TILE)
         cells = place.pixels.refined(place.factor).overlap(self.grid.window)
@@ -112,7 +112,7 @@ class BlockTiles:
             self.whole.update(_compressed(place, values, self.overview_bits, spool))
         else:
             totals = np.array([level.sums, level.counts], STORED)
-            self.parts.append(_Part(place, level.pixels, spool.add(totals.tobytes())))
+            self.parts.append(_TilePart(place, level.pixels, spool.add(totals.tobytes())))
 
 
 def all_tiles(blocks: list[BlockTiles], bands: int, spool: Spool) -> Tiles:

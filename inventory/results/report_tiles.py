@@ -19,7 +19,7 @@ from inventory.results.precision import COARSE_BITS, DETAIL_BITS, shortened
 VALUE_BITS, RATIO_BITS = DETAIL_BITS, COARSE_BITS
 
 
-class Tile(NamedTuple):
+class ReportTile(NamedTuple):
     path: Path
     stamp: int  # by which a page knows its own tiles from those of another run
 
@@ -45,7 +45,7 @@ def script(content: list[str]) -> tuple[str, int]:
     return f"pcddfTile({stamp},{text})", stamp
 
 
-def store_tile(folder: Path, layer: Layer, bands: np.ndarray) -> Tile:
+def store_tile(folder: Path, layer: Layer, bands: np.ndarray) -> ReportTile:
     """`bands` are in single precision."""
     content = [_packed_band(bands[0], VALUE_BITS)]
     if LOWER in layer.bands:
@@ -56,4 +56,4 @@ def store_tile(folder: Path, layer: Layer, bands: np.ndarray) -> Tile:
     text, stamp = script(content)
     path = unused_file(folder)
     path.write_text(text, encoding="ascii")
-    return Tile(path, stamp)
+    return ReportTile(path, stamp)

@@ -12,7 +12,7 @@ from inventory.results.chunks import Chunk, ChunkShape, store_chunks
 from inventory.results.layout import tile_file
 from inventory.results.precision import ALL_BITS, COARSE_BITS, remainders, rounded_bands
 from inventory.results.pyramid import BlockTiles, known_tiles
-from inventory.results.report_tiles import Tile, store_tile
+from inventory.results.report_tiles import ReportTile, store_tile
 from inventory.results.spool import new_spool
 from inventory.results.stage import Stage
 from inventory.spatial.grid import Grid, Window
@@ -91,7 +91,7 @@ class StoredBlock:
     geotiff: BlockTiles | None
     netcdf: list[list[Chunk]]  # by band
     remainders: list[Chunk]
-    tile: Tile | None  # for the report, unless it would show nothing
+    tile: ReportTile | None  # for the report, unless it would show nothing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,7 +25,7 @@ _PROMISES = (
 _NOTE = b"GDAL_STRUCTURAL_METADATA_SIZE=%06d bytes\n%s" % (len(_PROMISES), _PROMISES)
 
 
-class Field(NamedTuple):
+class TiffField(NamedTuple):
     """A tag's type and values."""
 
     kind: int
@@ -52,7 +52,7 @@ _CLASSIC = _Flavour(b"II*\0", tag_count="H", offset="I", offset_kind=_LONG)
 _BIG = _Flavour(b"II+\0\x08\0\0\0", tag_count="Q", offset="Q", offset_kind=_LONG8)
 
 
-def read_fields(tiff: bytes) -> dict[int, Field]:
+def read_fields(tiff: bytes) -> dict[int, TiffField]:
     """The first directory of a classic, little-endian file, by tag."""
     (start,) = struct.unpack_from("<I", tiff, len(_CLASSIC.magic))
     (tags,) = struct.unpack_from("<H", tiff, start)
@@ -62,11 +62,11 @@ def read_fields(tiff: bytes) -> dict[int, Field]:
         size = count * _TYPE_BYTES[kind]
         if size > len(content):
             content = tiff[int.from_bytes(content, "little") :]
-        fields[tag] = Field(kind, content[:size])
+        fields[tag] = TiffField(kind, content[:size])
     return fields
 
 
-def write_tiff(path: Path, fields: dict[int, Field], images: list[Image]) -> None:
+def write_tiff(path: Path, fields: dict[int, TiffField], images: list[Image]) -> None:
     """`images` are the map and then its overviews. `fields` describe the map, but for its size and its tiles."""
     tiles = [tile for image in reversed(images) for tile in image.tiles if tile]
     starts = list(accumulate((tile.size + 2 * _FRAME_BYTES for tile in tiles), initial=0))
@@ -84,7 +84,7 @@ def write_tiff(path: Path, fields: dict[int, Field], images: list[Image]) -> Non
             file.writelines([struct.pack("<I", tile.size), content, content[-_FRAME_BYTES:]])
 
 
-def _head(flavour: _Flavour, fields: dict[int, Field], images: list[Image], offsets: dict[Piece, int]) -> bytes:
+def _head(flavour: _Flavour, fields: dict[int, TiffField], images: list[Image], offsets: dict[Piece, int]) -> bytes:
     """All that comes before the tiles."""
     note = _even(_NOTE)
     first_directory = len(flavour.magic) + struct.calcsize(flavour.offset) + len(note)
@@ -97,22 +97,22 @@ def _head(flavour: _Flavour, fields: dict[int, Field], images: list[Image], offs
     return head + _directories(flavour, directories, start=len(head))
 
 
-def _extent(flavour: _Flavour, image: Image, offsets: dict[Piece, int]) -> dict[int, Field]:
+def _extent(flavour: _Flavour, image: Image, offsets: dict[Piece, int]) -> dict[int, TiffField]:
     height, width = image.shape
     starts = [offsets[tile] if tile else 0 for tile in image.tiles]
     return {
         _WIDTH: _longs([width]),
         _HEIGHT: _longs([height]),
-        _TILE_OFFSETS: Field(flavour.offset_kind, struct.pack(f"<{len(starts)}{flavour.offset}", *starts)),
+        _TILE_OFFSETS: TiffField(flavour.offset_kind, struct.pack(f"<{len(starts)}{flavour.offset}", *starts)),
         _TILE_SIZES: _longs([tile.size if tile else 0 for tile in image.tiles]),
     }
 
 
-def _longs(numbers: list[int]) -> Field:
-    return Field(_LONG, struct.pack(f"<{len(numbers)}I", *numbers))
+def _longs(numbers: list[int]) -> TiffField:
+    return TiffField(_LONG, struct.pack(f"<{len(numbers)}I", *numbers))
 
 
-def _directories(flavour: _Flavour, directories: list[dict[int, Field]], start: int) -> bytes:
+def _directories(flavour: _Flavour, directories: list[dict[int, TiffField]], start: int) -> bytes:
     """One after the other from `start`, and after them the values that are too long for their entries."""
     count, offset = struct.Struct(f"<{flavour.tag_count}"), struct.Struct(f"<{flavour.offset}")
     entry = struct.Struct(f"<HH{flavour.offset}{offset.size}s")

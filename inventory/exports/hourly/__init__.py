@@ -14,7 +14,7 @@ from inventory.exports.hourly.flow import Flow, Plan
 from inventory.exports.hourly.period import Period
 from inventory.exports.hourly.placing import reached_cells
 from inventory.exports.hourly.sources import layer_tops, run_sources
-from inventory.exports.hourly.species import choose_species
+from inventory.exports.hourly.speciation import choose_species
 from inventory.exports.ledger import state_gaps, write_records
 from inventory.formats.domains import read_domain
 from inventory.formats.domains.interface import Domain
@@ -26,7 +26,7 @@ from inventory.results.stage import Stage
 _VALUE_BYTES = 4
 
 
-class Model(NamedTuple):
+class TransportModel(NamedTuple):
     """What differs among the hourly formats."""
 
     write: Callable[[Flow, Stage, Runner], list[str]]  # puts the hours into files, and returns the control lines
@@ -35,7 +35,7 @@ class Model(NamedTuple):
     usual_layers: int
 
 
-def prepare_hourly(model: Model, run: RunFolder, options: Options, notes: Notes) -> Writer:
+def prepare_hourly(model: TransportModel, run: RunFolder, options: Options, notes: Notes) -> Writer:
     options.refuse(("step", "lon_step"), "here, since the cells are those of --domain")
     if not (options.domain and options.start and options.end):
         raise InputError(
@@ -59,7 +59,7 @@ def prepare_hourly(model: Model, run: RunFolder, options: Options, notes: Notes)
     return partial(_write, model, plan, notes)
 
 
-def _write(model: Model, plan: Plan, notes: Notes, stage: Stage, runner: Runner) -> dict[str, Any]:
+def _write(model: TransportModel, plan: Plan, notes: Notes, stage: Stage, runner: Runner) -> dict[str, Any]:
     _check_room(plan, stage)
     flow = Flow(plan, runner)
     flow.check_reach()

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory.emissions.hours import hour_shares
+from inventory.emissions.temporal_profiles import hour_shares
 from inventory.exports.hourly.clocks import Clocks
 from inventory.exports.hourly.period import Period
-from inventory.exports.hourly.placing import Placed, missed, place
-from inventory.exports.hourly.sources import Source
-from inventory.exports.hourly.species import Species
+from inventory.exports.hourly.placing import GriddedEmission, missed, place
+from inventory.exports.hourly.sources import HourlySource
+from inventory.exports.hourly.speciation import Species
 from inventory.exports.ledger import MASSES, checked_ledger
 from inventory.exports.target_cells import TargetCells
 from inventory.formats.domains.interface import Domain
@@ -27,19 +27,19 @@ class Plan:
     domain: Domain
     cells: TargetCells
     period: Period
-    sources: list[Source]
+    sources: list[HourlySource]
     species: list[Species]
     tops_m: np.ndarray
     zone: tzinfo | None  # None is each cell's own
 
 
-class _Year(NamedTuple):
+class _GriddedYear(NamedTuple):
     """The lists follow the sources. What lies outside the model's cells counts under the clock with the most inside."""
 
     year: int
     clocks: Clocks
     main_zone: int
-    placed: list[Placed]
+    placed: list[GriddedEmission]
     grams_by_zone: list[np.ndarray]
 
 
@@ -89,11 +89,11 @@ class Flow:
             self._shares = [self._month_of(source, hour) for source in self.plan.sources]
         return np.array([shares[24 * (hour.day - 1) + hour.hour] for shares in self._shares])
 
-    def _month_of(self, source: Source, hour: datetime) -> np.ndarray:
-        by_zone = [hour_shares(hour.year, hour.month, source.rhythm, zone) for zone in self._year.clocks.zones]
+    def _month_of(self, source: HourlySource, hour: datetime) -> np.ndarray:
+        by_zone = [hour_shares(hour.year, hour.month, source.profile, zone) for zone in self._year.clocks.zones]
         return source.months[self._year.year][hour.month - 1] * np.column_stack(by_zone)
 
-    def _place_year(self, year: int) -> _Year:
+    def _place_year(self, year: int) -> _GriddedYear:
         plan = self.plan
         grid = plan.domain.grid
         placed = [
@@ -108,7 +108,7 @@ class Flow:
         main_zone = int(largest_first[0])
         for grams, each in zip(by_zone, placed, strict=True):
             grams[main_zone] += each.whole_g - grams.sum()
-        return _Year(year, clocks, main_zone, placed, by_zone)
+        return _GriddedYear(year, clocks, main_zone, placed, by_zone)
 
     def _clocks(self, emitting: np.ndarray) -> Clocks:
         if self.plan.zone:

@@ -10,8 +10,8 @@ import pandas as pd
 from inventory.atmosphere.stacks import layer_of, layer_shares
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
-from inventory.exports.hourly.sources import Source
-from inventory.exports.target_cells import Grams, TargetCells, grams_in_cells, grams_outside
+from inventory.exports.hourly.sources import HourlySource
+from inventory.exports.target_cells import EmissionRaster, TargetCells, grams_in_cells, grams_outside
 from inventory.formats.domains.interface import Domain
 from inventory.model.execution import Runner
 from inventory.results.run_folder import RunFolder
@@ -24,7 +24,7 @@ _HELD = 1 - 1e-6  # the share of a plant that its stored cell has at the least
 
 
 @dataclass(frozen=True)
-class Placed:
+class GriddedEmission:
     """Grams a year. `cells` has the model's rows and columns for each layer that gets any."""
 
     cells: dict[int, np.ndarray]
@@ -73,10 +73,18 @@ def _place(lon: float, lat: float) -> str:
 
 
 def place(
-    run: RunFolder, year: int, source: Source, grid: ModelGrid, cells: TargetCells, tops_m: np.ndarray, runner: Runner
-) -> Placed:
-    plants = _mapped_plants(Grams(run, year, source.name), source.plants[source.plants["year"] == year], grid)
-    rest = Grams(run, year, source.name, taken=plants.groupby(["run_row", "run_column"])["emission_g"].sum().to_dict())
+    run: RunFolder,
+    year: int,
+    source: HourlySource,
+    grid: ModelGrid,
+    cells: TargetCells,
+    tops_m: np.ndarray,
+    runner: Runner,
+) -> GriddedEmission:
+    plants = _mapped_plants(EmissionRaster(run, year, source.name), source.plants[source.plants["year"] == year], grid)
+    rest = EmissionRaster(
+        run, year, source.name, taken=plants.groupby(["run_row", "run_column"])["emission_g"].sum().to_dict()
+    )
     outside_g = grams_outside(rest, cells, runner)
     spread = np.zeros(grid.window.shape)
     spread[cells.window.slices] = grams_in_cells(rest, cells, runner, outside_g + plants["emission_g"].sum())
@@ -91,7 +99,7 @@ def place(
     if source.bands:
         column = np.sum(list(by_layer.values()), axis=0)
         by_layer = {layer: column * share for layer, share in enumerate(layer_shares(source.bands, tops_m)) if share}
-    return Placed(
+    return GriddedEmission(
         cells=by_layer,
         whole_g=rest.ledger_g("emission_g"),
         outside_domain_g=outside_g + plants["emission_g"][~is_inside].sum(),
@@ -99,7 +107,7 @@ def place(
     )
 
 
-def _mapped_plants(band: Grams, plants: pd.DataFrame, grid: ModelGrid) -> pd.DataFrame:
+def _mapped_plants(band: EmissionRaster, plants: pd.DataFrame, grid: ModelGrid) -> pd.DataFrame:
     """Those that the run's map holds, with their cells in it and in the model."""
     run_grid = band.run.grid
     plants = plants.reindex(columns=["x", "y", "emission_g", "height_m"]).astype(float)

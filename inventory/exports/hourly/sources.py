@@ -11,8 +11,8 @@ from inventory.atmosphere.stacks import layer_of
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
 from inventory.core.units import MONTH_DAYS
-from inventory.emissions.hours import HOUSEHOLD_RHYTHM, Rhythm
 from inventory.emissions.sectors import GROUPS, HOUSEHOLDS, STATIONARY, Group
+from inventory.emissions.temporal_profiles import HOUSEHOLD_PROFILE, TemporalProfile
 from inventory.exports import Options
 from inventory.formats.domains.interface import Domain
 from inventory.formats.files import Folder, split_part
@@ -26,9 +26,9 @@ _ASSUMED_TOPS_M = np.cumsum(50 * 1.3 ** np.arange(16)).round()
 
 
 @dataclass(frozen=True)
-class Source:
+class HourlySource:
     name: str
-    rhythm: Rhythm
+    profile: TemporalProfile
     months: dict[int, np.ndarray]  # shares, by the run's year
     height_m: float
     bands: Weights | None  # shares by the top of a band of height, in place of all other heights
@@ -41,7 +41,7 @@ class Source:
         return max([self.height_m, *self.plants["height_m"]])
 
 
-def run_sources(run: RunFolder, profile_files: list[str], notes: Notes) -> list[Source]:
+def run_sources(run: RunFolder, profile_files: list[str], notes: Notes) -> list[HourlySource]:
     manifest = run.manifest
     activity = run.table("activity")
     sector_of = dict(zip(activity["fuel"], activity.get("sector", [HOUSEHOLDS] * len(activity)), strict=True))
@@ -55,9 +55,9 @@ def run_sources(run: RunFolder, profile_files: list[str], notes: Notes) -> list[
     for name in manifest.fuels:
         sector = sector_of[name]
         given = {kind: profiles.of(kind, name, sector) for kind in (HOURS, WEEKDAYS, MONTHS, HEIGHTS)}
-        source = Source(
+        source = HourlySource(
             name=name,
-            rhythm=_rhythm(name, sector, given, notes),
+            profile=_temporal_profile(name, sector, given, notes),
             months={year: _months(manifest, name, year, given[MONTHS]) for year in manifest.years},
             height_m=_height_m(manifest, sector),
             bands=given[HEIGHTS],
@@ -70,17 +70,17 @@ def run_sources(run: RunFolder, profile_files: list[str], notes: Notes) -> list[
     return sources
 
 
-def _rhythm(name: str, sector: str, given: dict[str, Weights | None], notes: Notes) -> Rhythm:
+def _temporal_profile(name: str, sector: str, given: dict[str, Weights | None], notes: Notes) -> TemporalProfile:
     is_at_home = sector in (HOUSEHOLDS, STATIONARY)
-    rhythm = HOUSEHOLD_RHYTHM if is_at_home else Rhythm()
+    profile = HOUSEHOLD_PROFILE if is_at_home else TemporalProfile()
     if hours := given[HOURS]:
-        rhythm = replace(rhythm, hours=tuple(hours.values()))
+        profile = replace(profile, hours=tuple(hours.values()))
     if weekdays := given[WEEKDAYS]:
-        rhythm = replace(rhythm, weekdays=tuple(weekdays.values()))
+        profile = replace(profile, weekdays=tuple(weekdays.values()))
     if assumed := " and ".join(kind for kind in (HOURS, WEEKDAYS) if not given[kind]):
         how = "follow TNO's profile for European households" if is_at_home else "are all alike"
         notes.assume(f"The {assumed} of {name} {how}.")
-    return rhythm
+    return profile
 
 
 def _months(manifest: RunManifest, name: str, year: int, given: Weights | None) -> np.ndarray:
@@ -97,7 +97,7 @@ def _height_m(manifest: RunManifest, sector: str) -> float:
     return next(height for height in heights if height is not None)
 
 
-def layer_tops(domain: Domain, sources: list[Source], options: Options, usual: int, notes: Notes) -> np.ndarray:
+def layer_tops(domain: Domain, sources: list[HourlySource], options: Options, usual: int, notes: Notes) -> np.ndarray:
     """Of the files' layers: as many as were asked for, or else as the sources need, and at least the `usual`."""
     tops_m = _ASSUMED_TOPS_M if domain.tops_m is None else domain.tops_m
     if options.layer_tops:

@@ -11,7 +11,7 @@ from inventory.core.notes import Notes
 from inventory.inputs.unit_words import factor_unit
 from inventory.project import named_factors
 from inventory.project.defaults import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
-from inventory.project.schema.fuel import FactorSettings, Fuel
+from inventory.project.schema.fuel import FactorSettings, FuelSettings
 
 _MOST_TIMES_USUAL = 20  # a larger factor with no unit may well be per GJ
 
@@ -70,7 +70,7 @@ def make_factor(stated: StatedFactor, unit: str, place: str) -> Factor:
     )
 
 
-def fuel_factor(name: str, fuel: Fuel, tef: str, notes: Notes) -> Factor | None:
+def fuel_factor(name: str, fuel: FuelSettings, tef: str, notes: Notes) -> Factor | None:
     """None if the fuel has no factor of its own, as when a table gives them all. `tef` is the project's scheme."""
     measured_as = MASS if (fuel.tef or tef) == MASS else "i-tef"  # which of the defaults would serve
     if fuel.factor is None:
@@ -81,7 +81,7 @@ def fuel_factor(name: str, fuel: Fuel, tef: str, notes: Notes) -> Factor | None:
     return _given_factor(fuel, unit, tef=fuel.tef, place=f"fuels.{name}", notes=notes)
 
 
-def appliance_factors(name: str, fuel: Fuel, notes: Notes) -> dict[str, Factor]:
+def appliance_factors(name: str, fuel: FuelSettings, notes: Notes) -> dict[str, Factor]:
     return {
         appliance: _given_factor(
             settings, settings.unit, tef=fuel.tef, place=f"fuels.{name}.appliances.{appliance}", notes=notes
@@ -132,7 +132,7 @@ def _with_spread(value: float, settings: FactorSettings) -> StatedFactor:
     return StatedFactor(value, sd, low, high)
 
 
-def _default_factor(name: str, fuel: Fuel, measured_as: str, notes: Notes) -> Factor:
+def _default_factor(name: str, fuel: FuelSettings, measured_as: str, notes: Notes) -> Factor:
     """The paper's, with the fuel's own spread if it has one."""
     place = f"fuels.{name}"
     if fuel.unit and factor_unit(fuel.unit, place)[0] != factor_unit(FACTOR_UNIT, place)[0]:

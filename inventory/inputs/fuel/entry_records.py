@@ -23,7 +23,7 @@ _Meaning = TypeVar("_Meaning")
 _Reader = Callable[[str, str], _Meaning]  # of a label as it is written, and its place
 
 
-class _Area(NamedTuple):
+class _ReportingArea(NamedTuple):
     region: str  # a code, or a larger area's name
     members: tuple[str, ...] = ()  # a larger area's regions
 
@@ -114,15 +114,15 @@ def _read_once(read: _Reader[_Meaning], problems: Problems) -> _Reader[_Meaning 
     return remembered
 
 
-def _area(written: str, all_written: set[str], larger: LargerAreas, place: str, notes: Notes) -> _Area | None:
+def _area(written: str, all_written: set[str], larger: LargerAreas, place: str, notes: Notes) -> _ReportingArea | None:
     """None for a row that is passed over."""
     regions = larger.regions
     members = larger.members(written, all_written, place, notes)
     if members is not None:
-        return _Area(written or _UNNAMED, members) if members else None
+        return _ReportingArea(written or _UNNAMED, members) if members else None
     if not regions.names.codes(written):
         if is_total(written):
-            return _Area(_NATION)
+            return _ReportingArea(_NATION)
         if regions.subtotals.codes(written):
             notes.tell("Rows of whole provinces are taken as sums of the smaller units, and are not counted.")
             return None
@@ -131,7 +131,7 @@ def _area(written: str, all_written: set[str], larger: LargerAreas, place: str, 
     cure = f'Correct the name, or leave its rows out with ignore = ["{written}"].'
     if len(all_written) == 1:
         cure = f"Correct the name, or set region. {SPLIT_HINT}"
-    return _Area(regions.names.require(written, place, cure))
+    return _ReportingArea(regions.names.require(written, place, cure))
 
 
 def _year(written: str, place: str) -> int:

@@ -8,7 +8,7 @@ import pandas as pd
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.project.defaults import HEATING_VALUE_HINT, HEATING_VALUES
-from inventory.project.schema.fuel import Fuel
+from inventory.project.schema.fuel import FuelSettings
 
 _MJ_PER_GJ = 1000
 
@@ -48,7 +48,7 @@ class FuelBasis:
         return amount * self.gj_per_kg if wanted == "gj" else amount / self.gj_per_kg
 
 
-def choose_basis(fuel: str, settings: Fuel, given_in: set[str]) -> FuelBasis:
+def choose_basis(fuel: str, settings: FuelSettings, given_in: set[str]) -> FuelBasis:
     """Energy if any of the fuel's figures is given as energy, and otherwise mass."""
     mj_per_kg = settings.heating_value or HEATING_VALUES.get(fuel, np.nan)
     return FuelBasis(fuel, base="gj" if "gj" in given_in else "kg", gj_per_kg=mj_per_kg / _MJ_PER_GJ)

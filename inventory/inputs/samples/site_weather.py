@@ -28,7 +28,7 @@ from inventory.project.schema.common import TableSettings
 
 
 @dataclass(frozen=True)
-class _Quantity:
+class _WeatherColumn:
     other_headings: tuple[str, ...]
     units: str  # a pattern for those that its heading may state, in letters and digits alone
     high: float
@@ -39,17 +39,17 @@ _PM_UNITS = "[uμ]gm3"
 _DAY_UNITS = "d|days?|天"
 _TEMPERATURE = KINDS["temperature"]
 _QUANTITIES = {
-    "days": _Quantity(("天数",), _DAY_UNITS, low=0.01, high=366),
-    "temperature_c": _Quantity(_TEMPERATURE.headings, "(deg)?c", low=_TEMPERATURE.low, high=_TEMPERATURE.high),
-    "tsp_ug_m3": _Quantity(("tsp",), _PM_UNITS, high=10_000),
-    "pm10_ug_m3": _Quantity(KINDS["pm10"].headings, _PM_UNITS, high=KINDS["pm10"].high),
-    "pm25_ug_m3": _Quantity(KINDS["pm25"].headings, _PM_UNITS, high=KINDS["pm25"].high),
-    "rain_mm": _Quantity(KINDS["precipitation"].headings, "mm|毫米", high=20_000),
-    "rain_days": _Quantity(KINDS["rain_days"].headings, _DAY_UNITS, high=366),
-    "dry_days": _Quantity((), _DAY_UNITS, high=366),
-    "vd_gas_cm_s": _Quantity((), "cms1?", high=10),
-    "vd_particle_cm_s": _Quantity((), "cms1?", high=10),
-    "vd_total_cm_s": _Quantity((), "cms1?", high=10),
+    "days": _WeatherColumn(("天数",), _DAY_UNITS, low=0.01, high=366),
+    "temperature_c": _WeatherColumn(_TEMPERATURE.headings, "(deg)?c", low=_TEMPERATURE.low, high=_TEMPERATURE.high),
+    "tsp_ug_m3": _WeatherColumn(("tsp",), _PM_UNITS, high=10_000),
+    "pm10_ug_m3": _WeatherColumn(KINDS["pm10"].headings, _PM_UNITS, high=KINDS["pm10"].high),
+    "pm25_ug_m3": _WeatherColumn(KINDS["pm25"].headings, _PM_UNITS, high=KINDS["pm25"].high),
+    "rain_mm": _WeatherColumn(KINDS["precipitation"].headings, "mm|毫米", high=20_000),
+    "rain_days": _WeatherColumn(KINDS["rain_days"].headings, _DAY_UNITS, high=366),
+    "dry_days": _WeatherColumn((), _DAY_UNITS, high=366),
+    "vd_gas_cm_s": _WeatherColumn((), "cms1?", high=10),
+    "vd_particle_cm_s": _WeatherColumn((), "cms1?", high=10),
+    "vd_total_cm_s": _WeatherColumn((), "cms1?", high=10),
 }
 _LONGEST_UNIT = 7  # letters and digits
 # Spreadsheets turn a month into its first day, but any other day is a date, whose period may have any length.

@@ -23,7 +23,7 @@ from inventory.inputs.regions import Regions
 from inventory.inputs.sectors.annex_i import read_annex_masses
 from inventory.inputs.sectors.labels import with_setting
 from inventory.inputs.sectors.mass_table import read_mass_table
-from inventory.inputs.sectors.weighing import Weigher, weigher_for
+from inventory.inputs.sectors.weighing import MassConverter, converter_for
 from inventory.inputs.unit_words import Unit
 from inventory.project.schema import Project
 from inventory.project.schema.sectors import Emissions
@@ -32,7 +32,7 @@ _GRAMS = Unit("g", 1.0)
 
 
 @dataclass
-class Findings:
+class SectorFindings:
     """What reading the sectors' tables shows besides their masses."""
 
     spreads: dict[str, tuple[float, float]] = field(default_factory=dict)  # the widest range of a factor, by sector
@@ -49,11 +49,11 @@ class MassReader:
     project: Project
     regions: Regions
     folder: Folder
-    findings: Findings
+    findings: SectorFindings
 
     def __call__(self, path: Path, settings: Emissions, notes: Notes) -> pd.DataFrame:
         sheets = read_sheets(path, settings)
-        weigher = weigher_for(settings, path.name, self.project, self.folder, notes)
+        converter = converter_for(settings, path.name, self.project, self.folder, notes)
         annex = read_annex_masses(sheets, settings, notes)
         entries = annex.entries if annex else read_mass_table(sheets, settings, self.regions.names.codes, notes)
         ignored = set(map(plain, settings.ignore))
@@ -69,7 +69,7 @@ class MassReader:
         weighed = []
         for entry in labelled:
             with problems.collecting():
-                weighed.append(self._weighed(entry, weigher, notes))
+                weighed.append(self._weighed(entry, converter, notes))
         records = regional_records(
             weighed,
             larger=LargerAreas(self.regions, settings.split),
@@ -95,10 +95,10 @@ class MassReader:
             unit=with_setting(entry.unit, settings.unit, "unit", str.split, place),
         )
 
-    def _weighed(self, entry: Entry, weigher: Weigher, notes: Notes) -> Entry:
+    def _weighed(self, entry: Entry, converter: MassConverter, notes: Notes) -> Entry:
         sector = sector_name(entry.fuel)
-        self.findings.add_spread(sector, weigher.spread)
-        return entry._replace(amount=weigher.grams(entry.amount, entry.unit, sector, entry.place, notes))
+        self.findings.add_spread(sector, converter.spread)
+        return entry._replace(amount=converter.grams(entry.amount, entry.unit, sector, entry.place, notes))
 
 
 def by_group(records: pd.DataFrame, notes: Notes) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from inventory.spatial.resample import bilinear
 
 
 @dataclass(frozen=True)
-class _Source:
+class _Climatology:
     file: str  # with a place for the month
     west: float  # the first longitude
     south: float  # the first latitude
@@ -27,8 +27,10 @@ class _Source:
 
 
 _SOURCES = {
-    "temperature": _Source("1510/v1_t_month{:02}.npz", west=-180.0, south=-90.0, step=0.75, offset=-ZERO_CELSIUS_K),
-    "precipitation": _Source("837/v7_mt_month{:02}.npz", west=-180.125, south=-90.125, step=0.25),
+    "temperature": _Climatology(
+        "1510/v1_t_month{:02}.npz", west=-180.0, south=-90.0, step=0.75, offset=-ZERO_CELSIUS_K
+    ),
+    "precipitation": _Climatology("837/v7_mt_month{:02}.npz", west=-180.125, south=-90.125, step=0.25),
 }
 _POINTS_ACROSS = 100  # about this many are projected along the grid's longer side, to find the pixels under it
 _STEP = 0.125  # degrees: fine enough that the source's cells do not show in the maps

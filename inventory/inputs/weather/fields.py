@@ -22,7 +22,7 @@ from inventory.inputs.weather.climate import climate_fields, has_climate
 from inventory.inputs.weather.from_numbers import read_typed_field
 from inventory.inputs.weather.from_raster import read_raster_field
 from inventory.inputs.weather.from_table import read_table_field
-from inventory.inputs.weather.given_field import GivenField
+from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.kinds import KINDS
 from inventory.inputs.weather.land_sample import Footprint, LandSample
 from inventory.inputs.weather.plausibility import check_year
@@ -89,13 +89,13 @@ def _read_file(
     years: list[int],
     tef: str,
     notes: Notes,
-) -> GivenField:
+) -> WeatherInput:
     if is_raster(path):
         return read_raster_field(name, path, settings, ground=ground, years=years, tef=tef, notes=notes)
     return read_table_field(name, path, settings, regions=regions, ground=ground, years=years, notes=notes)
 
 
-def _check_cover(given: GivenField, footprint: Footprint, drives: bool, notes: Notes) -> None:
+def _check_cover(given: WeatherInput, footprint: Footprint, drives: bool, notes: Notes) -> None:
     lack = f"{given.source} has no {given.name}"
     remote = footprint.remote_share
     if remote > (_MOST_REMOTE_IF_DRIVING if drives else _MOST_REMOTE):
@@ -113,7 +113,7 @@ def _check_cover(given: GivenField, footprint: Footprint, drives: bool, notes: N
         )
 
 
-def _check_years(given: GivenField, land: LandSample, ground: Ground, notes: Notes) -> None:
+def _check_years(given: WeatherInput, land: LandSample, ground: Ground, notes: Notes) -> None:
     """The two years that lie furthest apart stand for all."""
     climate = None
     if given.name in _CLIMATE and has_climate():

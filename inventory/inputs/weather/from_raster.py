@@ -21,7 +21,7 @@ from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.counts import no_overlap
 from inventory.inputs.unit_words import air_unit
 from inventory.inputs.weather.field_units import convert, default_unit
-from inventory.inputs.weather.given_field import GivenField
+from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, raster_reading
 from inventory.inputs.weather.raster_steps import Steps, choose_steps
@@ -52,7 +52,7 @@ class _Cutout:
 
 def read_raster_field(
     name: str, path: Path, settings: AirSource, ground: Ground, years: list[int], tef: str, notes: Notes
-) -> GivenField:
+) -> WeatherInput:
     if name == "wind_speed":
         present = map_variables(path)
         chosen = candidates(present, settings.variable, KINDS[name].variables)
@@ -77,7 +77,7 @@ def read_raster_field(
     places = _places(raster, cutout, distance, near=0 if name == "concentration" else cutout.near)
     source = f"{path.name} {raster.variable}".strip()
     notes.tell(f"air.{name}: {source}, read in {reading.unit}.")
-    return GivenField(name, path.name, Field(tables, places), reading, holes=distance.ravel() > 0)
+    return WeatherInput(name, path.name, Field(tables, places), reading, holes=distance.ravel() > 0)
 
 
 def _cutout(raster: Raster, grid: Grid, area: Window) -> _Cutout:

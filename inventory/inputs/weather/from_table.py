@@ -13,7 +13,7 @@ from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, read_table
 from inventory.inputs.ground import Ground
 from inventory.inputs.regions import Regions
 from inventory.inputs.weather.field_units import convert
-from inventory.inputs.weather.given_field import GivenField
+from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.table_areas import FEW_LEFT_OUT, NamedAreas, find_areas, places_of
 from inventory.inputs.weather.table_records import read_records
 from inventory.project.schema.air import AirSource
@@ -24,7 +24,7 @@ _KEY_HEADINGS = (*REGION_HEADINGS, *CODE_HEADINGS)
 
 def read_table_field(
     name: str, path: Path, settings: AirSource, regions: Regions, ground: Ground, years: list[int], notes: Notes
-) -> GivenField:
+) -> WeatherInput:
     table = read_table(path, settings, _KEY_HEADINGS, regions.names.codes)
     file = table.sheet.label
     key = table.require(_KEY_HEADINGS)
@@ -40,7 +40,7 @@ def read_table_field(
     notes.tell(f"air.{name}: {path.name}, {len(usual.columns)} areas, read in {reading.unit}.")
     shapes = np.array([areas.shapes[code] for code in usual.columns])
     places = places_of(shapes, ground.grid, ground.domain, path.name)
-    return GivenField(name, path.name, Field(tables, places), reading)
+    return WeatherInput(name, path.name, Field(tables, places), reading)
 
 
 def _is_sum(label: str, names: Names) -> bool:

@@ -9,7 +9,7 @@ from inventory.spatial.field import Field
 
 
 @dataclass(frozen=True)
-class GivenField:
+class WeatherInput:
     name: str  # a key of KINDS
     source: str  # the file or the setting, for messages
     field: Field

@@ -10,7 +10,7 @@ from inventory.core.errors import InputError, listing
 from inventory.formats.spelling import plain, spellings, without_brackets
 
 
-class Kind(NamedTuple):
+class WeatherKind(NamedTuple):
     unit: str
     low: float
     high: float
@@ -23,56 +23,56 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "temperature": Kind(
+    "temperature": WeatherKind(
         unit="°C",
         low=-70,
         high=55,
         variables=("t2m", "tmp", "tas", "temperature"),
         headings=("temperature_c", "temperature", "temp", "气温", "温度", "平均气温"),
     ),
-    "precipitation": Kind(
+    "precipitation": WeatherKind(
         unit="mm/month",
         low=0,
         high=9500,  # Cherrapunji had 9,300 in July 1861
         variables=("tp", "pre", "pr", "precip", "precipitation"),
         headings=("rain_mm", "precipitation_mm", "precipitation", "rain", "rainfall", "降水量", "降水", "降雨量"),
     ),
-    "rain_days": Kind(
+    "rain_days": WeatherKind(
         unit="days/month",
         low=0,
         high=31,
         variables=("wet", "rd0", "rain_days"),
         headings=("rain_days", "wet days", "雨日", "降水日数"),
     ),
-    "pm10": Kind(
+    "pm10": WeatherKind(
         unit="µg/m3",
         low=0,
         high=5000,
         variables=("pm10",),
         headings=("pm10_ug_m3", "pm10"),
     ),
-    "pm25": Kind(
+    "pm25": WeatherKind(
         unit="µg/m3",
         low=0,
         high=2000,
         variables=("pm25", "pm2p5", "pm2.5", "gwrpm25"),
         headings=("pm25_ug_m3", "pm2.5"),
     ),
-    "wind_speed": Kind(
+    "wind_speed": WeatherKind(
         unit="m/s",
         low=0.1,
         high=30,
         variables=("si10", "10si", "wnd", "sfcwind", "wind_speed"),
         headings=("wind_speed", "wind_m_s", "wind", "风速"),
     ),
-    "mixing_height": Kind(
+    "mixing_height": WeatherKind(
         unit="m",
         low=15,
         high=5000,
         variables=("blh", "pblh", "mixing_height"),
         headings=("mixing_height", "mixing_height_m", "混合层高度"),
     ),
-    "concentration": Kind(
+    "concentration": WeatherKind(
         unit="fg/m3",
         low=0,
         high=1e6,

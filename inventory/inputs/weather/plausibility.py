@@ -7,7 +7,7 @@ import numpy as np
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.inputs.weather.field_units import convert
-from inventory.inputs.weather.given_field import GivenField
+from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.kinds import KINDS, unit_cure
 
 
@@ -41,7 +41,7 @@ _NO_RAIN_MM = 0.1  # in the wettest month
 _VERY_WET_MM = 3000  # a year
 
 
-def check_year(given: GivenField, months: np.ndarray, climate: np.ndarray | None, notes: Notes) -> None:
+def check_year(given: WeatherInput, months: np.ndarray, climate: np.ndarray | None, notes: Notes) -> None:
     """`months` are 12 means over the regions. So is `climate`, from the built-in one, if that has this field."""
     mean = float(months.mean())
     if mean == 0 and given.name != "temperature":
@@ -68,7 +68,7 @@ def _is_within(value: float, limits: tuple[float, float]) -> bool:
     return low <= value <= high
 
 
-def _finding(given: GivenField, months: np.ndarray) -> str:
+def _finding(given: WeatherInput, months: np.ndarray) -> str:
     return f"{given.source}: {_describe(given.name, months)} over the regions"
 
 
@@ -78,7 +78,7 @@ def _describe(name: str, months: np.ndarray) -> str:
     return f"{name} averages {months.mean():.4g} {KINDS[name].unit}"
 
 
-def _settle_doubt(given: GivenField, months: np.ndarray, climate: np.ndarray | None, notes: Notes) -> None:
+def _settle_doubt(given: WeatherInput, months: np.ndarray, climate: np.ndarray | None, notes: Notes) -> None:
     """Rain that fits the climate cannot be of another period, since periods lie 12 times apart or more."""
     reading = given.reading
     if given.name == "rain_days":
@@ -89,7 +89,7 @@ def _settle_doubt(given: GivenField, months: np.ndarray, climate: np.ndarray | N
         raise InputError(reading.doubt)
 
 
-def _is_far_from_climate(given: GivenField, months: np.ndarray, climate: np.ndarray) -> bool:
+def _is_far_from_climate(given: WeatherInput, months: np.ndarray, climate: np.ndarray) -> bool:
     if given.name == "temperature":
         return bool(abs(months.mean() - climate.mean()) > _DEGREES_APART)
     too_wet = months.sum() > _TIMES_APART * climate.sum() + _MM_APART
@@ -98,7 +98,7 @@ def _is_far_from_climate(given: GivenField, months: np.ndarray, climate: np.ndar
     return bool(too_wet or too_dry)
 
 
-def _refuse_no_rain(given: GivenField, months: np.ndarray, climate: np.ndarray | None) -> None:
+def _refuse_no_rain(given: WeatherInput, months: np.ndarray, climate: np.ndarray | None) -> None:
     """Next to none, from a file that does not state its unit in full, is a wrong unit except in a desert."""
     if not given.is_file or given.reading.is_stated:
         return
@@ -110,7 +110,7 @@ def _refuse_no_rain(given: GivenField, months: np.ndarray, climate: np.ndarray |
         )
 
 
-def _refuse_rival_period(given: GivenField, months: np.ndarray, climate: np.ndarray | None) -> None:
+def _refuse_rival_period(given: WeatherInput, months: np.ndarray, climate: np.ndarray | None) -> None:
     """Rain far above the climate, which would fit it if it were read in the other likely period."""
     reading = given.reading
     if climate is None or not reading.rival:

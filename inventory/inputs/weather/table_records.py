@@ -28,7 +28,7 @@ _IN_BRACKETS = re.compile(r"[(\[]([^\d].*?)[)\]]")
 
 
 @dataclass(frozen=True)
-class _Columns:
+class _WeatherColumns:
     key: int
     month: int | None
     year: int | None
@@ -59,7 +59,7 @@ def read_records(name: str, table: Table, key: int, settings: AirSource, notes: 
     return records, reading
 
 
-def _find_columns(name: str, table: Table, key: int, setting: str | None) -> _Columns:
+def _find_columns(name: str, table: Table, key: int, setting: str | None) -> _WeatherColumns:
     month = table.find(_MONTH_HEADINGS)
     year = table.find(YEAR_HEADINGS)
     dates = {}
@@ -73,7 +73,7 @@ def _find_columns(name: str, table: Table, key: int, setting: str | None) -> _Co
             year = None  # the months' total
     else:
         figures = [_figure_column(name, table, setting, labels=[key, month, year])]
-    return _Columns(key=key, month=month, year=year, figures=figures, dates=dates)
+    return _WeatherColumns(key=key, month=month, year=year, figures=figures, dates=dates)
 
 
 def _figure_column(name: str, table: Table, setting: str | None, labels: list[int | None]) -> int:
@@ -93,7 +93,7 @@ def _figure_column(name: str, table: Table, setting: str | None, labels: list[in
     return table.require(KINDS[name].headings, cure)
 
 
-def _records(table: Table, columns: _Columns, nodata: float | None) -> pd.DataFrame:
+def _records(table: Table, columns: _WeatherColumns, nodata: float | None) -> pd.DataFrame:
     records = []
     problems: list[str] = []
     for column in columns.figures:
@@ -111,7 +111,7 @@ def _records(table: Table, columns: _Columns, nodata: float | None) -> pd.DataFr
     return pd.DataFrame(records, columns=["label", "year", "month", "value", "place"])
 
 
-def _period(table: Table, columns: _Columns, row: Row, column: int) -> tuple[int, list[int]]:
+def _period(table: Table, columns: _WeatherColumns, row: Row, column: int) -> tuple[int, list[int]]:
     """The year and the months that one figure stands for."""
     date = columns.dates.get(column)
     if not date and columns.month is not None:

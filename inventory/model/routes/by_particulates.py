@@ -10,12 +10,10 @@ from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation
 from inventory.model.execution import Runner
 from inventory.model.routes.ambient import ambient_sources
-from inventory.model.routes.source import AirQuestion, AirSource
+from inventory.model.routes.source import AirQuestion, YearAir
 
 
-def sources(
-    question: AirQuestion, atmosphere: Atmosphere, allocation: Allocation, runner: Runner
-) -> Iterator[AirSource]:
+def sources(question: AirQuestion, atmosphere: Atmosphere, allocation: Allocation, runner: Runner) -> Iterator[YearAir]:
     setting = question.settings.pm10_line
     line = setting if isinstance(setting, str) else (setting[0], setting[1])
     return ambient_sources(partial(_mass, line), question, atmosphere, allocation.grid)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory.atmosphere.dispersion import Dispersion, Fate, NearField, coarse_factor, coarse_window
+from inventory.atmosphere.dispersion import Dispersion, FarField, NearField, coarse_factor, coarse_window
 from inventory.atmosphere.plume import Plume, RingModel
 from inventory.atmosphere.quantities import in_chunks
 from inventory.chemistry.toxicity import teq_shares
@@ -22,7 +22,7 @@ from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation, Tiling
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
-from inventory.model.routes.source import AirQuestion, AirSource, Budget, Quantities
+from inventory.model.routes.source import AirQuestion, Budget, Quantities, YearAir
 from inventory.spatial.field import Field, sample
 from inventory.spatial.grid import Window
 from inventory.spatial.resample import sharing_matrices
@@ -43,7 +43,7 @@ class _PlumeSource:
     allocation: Allocation
     parts: list[Part]
     near_fields: list[NearField]
-    fates: list[Fate]
+    far_fields: list[FarField]
     budget: Budget
 
     def values(self, block: Window) -> list[Quantities]:
@@ -55,8 +55,8 @@ class _PlumeSource:
             sharing = [i for i, other in enumerate(self.near_fields) if other is near]
             reached = block.padded(near.convolver.radius).within(halo)
             own_emissions = [emissions[i][reached] for i in sharing]
-            far_fields = [self.fates[i].far_field for i in sharing]
-            found.update(zip(sharing, near.values(own_emissions, far_fields, block), strict=True))
+            far_values = [self.far_fields[i].values for i in sharing]
+            found.update(zip(sharing, near.values(own_emissions, far_values, block), strict=True))
         return [found[i] for i in range(len(self.parts))]
 
     def _emissions_in(self, halo: Window) -> np.ndarray:
@@ -67,15 +67,13 @@ class _PlumeSource:
             if common is None:
                 continue
             shares = self.allocation.shares(block, {part.proxy for part in self.parts})
-            for emission, part, fate in zip(emissions, self.parts, self.fates, strict=True):
-                spread = shares[part.proxy].spread(part.amounts * fate.scale).reshape(block.shape)
+            for emission, part, far_field in zip(emissions, self.parts, self.far_fields, strict=True):
+                spread = shares[part.proxy].spread(part.amounts * far_field.scale).reshape(block.shape)
                 emission[common.within(halo)] = spread[common.within(block)]
         return emissions
 
 
-def sources(
-    question: AirQuestion, atmosphere: Atmosphere, allocation: Allocation, runner: Runner
-) -> Iterator[AirSource]:
+def sources(question: AirQuestion, atmosphere: Atmosphere, allocation: Allocation, runner: Runner) -> Iterator[YearAir]:
     tiling = allocation.tiling
     factor = coarse_factor(tiling.grid, tiling.domain)
     coarse = coarse_window(tiling.domain, factor)
@@ -86,23 +84,23 @@ def sources(
     local = runner.local()
     for burning, models in zip(question.years, _dispersions(question, atmosphere, tiling, local), strict=True):
         emissions = [(shares[part.proxy] @ part.amounts).reshape(coarse.shape) / factor**2 for part in burning.parts]
-        fates = local.map(f"Far field {burning.year}", _fate, list(zip(models, emissions, strict=True)))
+        far_fields = local.map(f"Far field {burning.year}", _far_field, list(zip(models, emissions, strict=True)))
         yield _PlumeSource(
             allocation=allocation,
             parts=burning.parts,
             near_fields=[model.near for model in models],
-            fates=fates,
+            far_fields=far_fields,
             budget=Budget(
-                deposited_g=sum(fate.deposited for fate in fates) * grams_per_unit,
-                beyond_reach_g=sum(fate.beyond_reach for fate in fates) * grams_per_unit,
-                scale=min(fate.scale for fate in fates),
+                deposited_g=sum(far_field.deposited for far_field in far_fields) * grams_per_unit,
+                beyond_reach_g=sum(far_field.beyond_reach for far_field in far_fields) * grams_per_unit,
+                scale=min(far_field.scale for far_field in far_fields),
             ),
         )
 
 
-def _fate(case: tuple[Dispersion, np.ndarray]) -> Fate:
+def _far_field(case: tuple[Dispersion, np.ndarray]) -> FarField:
     model, emission = case
-    return model.fate(emission)
+    return model.far_field(emission)
 
 
 def _dispersions(

@@ -11,12 +11,10 @@ from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation
 from inventory.model.execution import Runner
 from inventory.model.routes.ambient import ambient_sources
-from inventory.model.routes.source import AirQuestion, AirSource
+from inventory.model.routes.source import AirQuestion, YearAir
 
 
-def sources(
-    question: AirQuestion, atmosphere: Atmosphere, allocation: Allocation, runner: Runner
-) -> Iterator[AirSource]:
+def sources(question: AirQuestion, atmosphere: Atmosphere, allocation: Allocation, runner: Runner) -> Iterator[YearAir]:
     teq_per_mass = teq(atmosphere.profiles[None].to_numpy(), question.tef)
     return ambient_sources(partial(_mass, teq_per_mass), question, atmosphere, allocation.grid)
 

@@ -46,7 +46,7 @@ class Budget(NamedTuple):
     scale: float  # below 1 if the air was scaled down to keep deposition below emission
 
 
-class AirSource(Protocol):
+class YearAir(Protocol):
     """One year's air. It is sent to the workers."""
 
     @property
@@ -57,4 +57,4 @@ class AirSource(Protocol):
         """Rows by columns: for each part of the emission, or once if the air does not come from it."""
 
 
-Route = Callable[[AirQuestion, Atmosphere, Allocation, Runner], Iterator[AirSource]]
+Route = Callable[[AirQuestion, Atmosphere, Allocation, Runner], Iterator[YearAir]]

@@ -11,7 +11,7 @@ from pydantic import (
 from inventory.atmosphere.deposition import Removal
 from inventory.chemistry.congeners import MASS
 from inventory.emissions.sectors import EVEN, GROUPS, HEATING, HOUSEHOLDS, Group, sector_name
-from inventory.project.schema.air import Air, AirSource, Chemistry, Deposition, Risk
+from inventory.project.schema.air import Air, AirSource, Chemistry, Deposition, RiskSettings
 from inventory.project.schema.common import (
     Section,
     Years,
@@ -20,17 +20,17 @@ from inventory.project.schema.common import (
 from inventory.project.schema.fuel import (
     Activity,
     FactorTable,
-    Fuel,
-    Measure,
+    FuelSettings,
+    MeasureSettings,
 )
 from inventory.project.schema.places import GridSettings, ProxySettings, RegionSettings
 from inventory.project.schema.running import Compute, Output, Trends, Uncertainty
-from inventory.project.schema.sectors import Emissions, Plants, Sector
+from inventory.project.schema.sectors import Emissions, Plants, SectorSettings
 
 FORMAT_VERSION = 1
 
 
-def _by_group(sectors: dict[str, Sector]) -> dict[str, Sector]:
+def _by_group(sectors: dict[str, SectorSettings]) -> dict[str, SectorSettings]:
     by_group = {sector_name(name): settings for name, settings in sectors.items()}
     if len(by_group) < len(sectors):
         raise ValueError("two of them are of one GNFR group, which has one set of settings. Keep one.")
@@ -48,24 +48,24 @@ class Project(Section):
     activity: Annotated[list[Activity], listed] = []
     emissions: Annotated[list[Emissions], listed] = []
     points: Annotated[list[Plants], listed] = []
-    sectors: Annotated[dict[str, Sector], AfterValidator(_by_group)] = {}
+    sectors: Annotated[dict[str, SectorSettings], AfterValidator(_by_group)] = {}
     factors: Annotated[list[FactorTable], listed] = []
-    fuels: dict[str, Fuel] = {}
+    fuels: dict[str, FuelSettings] = {}
     proxies: dict[str, ProxySettings] = {}
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     air: Air = Field(default_factory=Air)
     chemistry: Chemistry = Field(default_factory=Chemistry)
     deposition: Deposition = Field(default_factory=Deposition)
-    risk: Risk = Field(default_factory=Risk)
+    risk: RiskSettings = Field(default_factory=RiskSettings)
     trends: Trends = Field(default_factory=Trends)
-    scenarios: dict[str, Annotated[list[Measure], listed]] = {}
+    scenarios: dict[str, Annotated[list[MeasureSettings], listed]] = {}
     output: Output = Field(default_factory=Output)
     compute: Compute = Field(default_factory=Compute)
 
-    def fuel(self, name: str) -> Fuel:
-        return self.fuels.get(name, Fuel())
+    def fuel(self, name: str) -> FuelSettings:
+        return self.fuels.get(name, FuelSettings())
 
-    def sector(self, name: str) -> Sector:
+    def sector(self, name: str) -> SectorSettings:
         """With its group's defaults filled in, but for the proxy of population."""
         group = GROUPS.get(name, Group(months=HEATING if name == HOUSEHOLDS else EVEN))
         defaults = {
@@ -73,7 +73,7 @@ class Project(Section):
             "months": group.months,
             "proxy": "area" if group.by_area else None,
         }
-        given = self.sectors.get(name, Sector())
+        given = self.sectors.get(name, SectorSettings())
         return given.model_copy(update={key: value for key, value in defaults.items() if getattr(given, key) is None})
 
     @property

@@ -122,7 +122,7 @@ class Deposition(Section):
     particle_scavenging: Annotated[float, Field(ge=0, le=1e7)] = deposition.PARTICLE_SCAVENGING
 
 
-class Risk(Section):
+class RiskSettings(Section):
     population: str | None = None
     weight: Annotated[float, Field(ge=1, le=300)] = risk.WEIGHT_KG
     slope_factor: Annotated[Positive | str, one_of(risk.SLOPE_FACTORS, "slope factor")] = "paper"

@@ -94,7 +94,7 @@ class ShareTable(TableSettings):
     source: str
 
 
-class Source(Section):
+class SourceSettings(Section):
     """A fuel of households, or another sector."""
 
     activity_cv: Annotated[float, Field(ge=0, le=2)] = 0.2
@@ -103,7 +103,7 @@ class Source(Section):
     profile: Profile | None = None
 
 
-class Fuel(Source, FactorSettings):
+class FuelSettings(SourceSettings, FactorSettings):
     tef: Tef | None = None
     distribution: Distribution | None = None
     heating_value: Annotated[float, Field(ge=1, le=150)] | None = None
@@ -134,7 +134,7 @@ class Fuel(Source, FactorSettings):
         return self
 
 
-class Measure(Section):
+class MeasureSettings(Section):
     fuel: str | None = None
     appliance: str | None = None
     sector: str | None = None

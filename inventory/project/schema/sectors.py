@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from inventory.project.schema.common import SHARES_TOLERANCE, Name, NotNegative, Pair, Positive, Section
-from inventory.project.schema.fuel import Figures, Rows, Source
+from inventory.project.schema.fuel import Figures, Rows, SourceSettings
 
 Height = Annotated[float, Field(ge=0, le=500)]
 
 
-class Sector(Source):
+class SectorSettings(SourceSettings):
     release_height: Height | None = None
     months: Literal["even", "heating"] | Annotated[list[NotNegative], Field(min_length=12, max_length=12)] | None = None
     uncertainty: Annotated[float, Field(ge=1, le=100)] | None = None

@@ -16,7 +16,7 @@ from inventory.inputs.fuel.layouts.general.fuel_table import (
     AmountColumns,
     FuelTable,
     KeyColumns,
-    Kind,
+    LabelKind,
     Labels,
 )
 from inventory.inputs.unit_words import UNIT_CURE, UNIT_HINT, fuel_unit, stated_unit
@@ -38,16 +38,18 @@ def find_amount_columns(source: FuelTable, keys: KeyColumns, notes: Notes) -> Am
     amounts = {}
     for column in chosen:
         amounts[column] = _completed(source, column, labels=free.get(column, {}), across=across, keys=keys)
-    if Kind.FUEL not in keys and Kind.FUEL not in source.set_labels:
+    if LabelKind.FUEL not in keys and LabelKind.FUEL not in source.set_labels:
         _add_title_fuel(table, amounts, notes)
     raise_problems(_faults(source, keys, amounts))
     return amounts
 
 
-def _kinds_across(free: dict[int, Labels], keys: KeyColumns) -> list[Kind]:
+def _kinds_across(free: dict[int, Labels], keys: KeyColumns) -> list[LabelKind]:
     """The kinds of label that stand in the header and not in a column. The first tells the amounts' columns."""
     in_header = {kind for labels in free.values() for kind in labels}
-    return [kind for kind in (Kind.YEAR, Kind.FUEL, Kind.REGION) if kind in in_header and kind not in keys]
+    return [
+        kind for kind in (LabelKind.YEAR, LabelKind.FUEL, LabelKind.REGION) if kind in in_header and kind not in keys
+    ]
 
 
 def _figure_columns(table: Table, free: dict[int, Labels]) -> list[int]:
@@ -60,14 +62,14 @@ def _figure_columns(table: Table, free: dict[int, Labels]) -> list[int]:
     return found
 
 
-def _wide_columns(table: Table, free: dict[int, Labels], kind: Kind, notes: Notes) -> list[int]:
+def _wide_columns(table: Table, free: dict[int, Labels], kind: LabelKind, notes: Notes) -> list[int]:
     """The amounts of a table that has a column for each year, each fuel or each region."""
     chosen = [column for column, labels in free.items() if kind in labels]
     unnamed = [column for column in _figure_columns(table, free) if kind not in free[column]]
     others = [column for column in unnamed if not any(map(is_total, table.headings[column]))]
-    if kind is not Kind.YEAR:
+    if kind is not LabelKind.YEAR:
         # Each column of figures is a fuel or a region, so an unknown one is an error rather than a loss.
-        return chosen + [column for column in others if "%" not in free[column].get(Kind.UNIT, "")]
+        return chosen + [column for column in others if "%" not in free[column].get(LabelKind.UNIT, "")]
     if others:
         names = listing(map(table.heading, others))
         notes.warn(f"{table.sheet.label}: these columns name no year and are not read: {names}.")
@@ -88,19 +90,19 @@ def _only_column(table: Table, free: dict[int, Labels]) -> int:
 
 
 def _is_amount_heading(parts: tuple[str, ...], labels: Labels) -> bool:
-    unit = labels.get(Kind.UNIT, "")
+    unit = labels.get(LabelKind.UNIT, "")
     known = set(map(plain, AMOUNT_HEADINGS))
     return any(spellings(part.removesuffix(unit)) & known for part in parts)
 
 
-def _completed(source: FuelTable, column: int, labels: Labels, across: list[Kind], keys: KeyColumns) -> Labels:
+def _completed(source: FuelTable, column: int, labels: Labels, across: list[LabelKind], keys: KeyColumns) -> Labels:
     """A heading's labels, with the titles' unit if it has none. An unknown name is kept, to be refused in its turn."""
     labels = dict(labels)
     for kind in across:
-        if kind is not Kind.YEAR and kind not in labels and kind not in source.set_labels:
+        if kind is not LabelKind.YEAR and kind not in labels and kind not in source.set_labels:
             labels[kind] = _name_in_heading(source.table.headings[column])
-    if Kind.UNIT not in labels:
-        labels[Kind.UNIT] = "" if Kind.UNIT in keys else _title_unit(source)
+    if LabelKind.UNIT not in labels:
+        labels[LabelKind.UNIT] = "" if LabelKind.UNIT in keys else _title_unit(source)
     return labels
 
 
@@ -134,12 +136,12 @@ def _title_unit(source: FuelTable) -> str:
 
 def _add_title_fuel(table: Table, amounts: AmountColumns, notes: Notes) -> None:
     """Only the fuel is taken from a title. A year or a region there is too often something else."""
-    lacking = [labels for labels in amounts.values() if Kind.FUEL not in labels]
+    lacking = [labels for labels in amounts.values() if LabelKind.FUEL not in labels]
     named = _fuels_named(" ".join(table.titles))
     if lacking and len(named) == 1:
         notes.assume(f"{table.sheet.label} is read as {named[0]}, from its title.")
         for labels in lacking:
-            labels[Kind.FUEL] = named[0]
+            labels[LabelKind.FUEL] = named[0]
 
 
 def _fuels_named(title: str) -> list[str]:
@@ -157,15 +159,15 @@ def _faults(source: FuelTable, keys: KeyColumns, amounts: AmountColumns) -> Iter
     sheet = source.table.sheet.label
     given_elsewhere = {*keys, *source.set_labels}
     if source.settings.split:  # the figures may be the whole's
-        given_elsewhere.add(Kind.REGION)
+        given_elsewhere.add(LabelKind.REGION)
     for column, labels in amounts.items():
-        unit = labels[Kind.UNIT]
+        unit = labels[LabelKind.UNIT]
         if "%" in unit:
             yield (
                 f"{source.table.describe(column)} holds percentages, not amounts of fuel. "
                 "Name a column of amounts with columns.amount."
             )
-        elif unit and not fuel_unit(unit) and Kind.UNIT not in given_elsewhere:
+        elif unit and not fuel_unit(unit) and LabelKind.UNIT not in given_elsewhere:
             yield f'{sheet} is in "{unit}", which is not a unit of fuel mass or energy. {UNIT_HINT} {UNIT_CURE}'
         for kind in NAMING_KINDS:
             if kind not in labels and kind not in given_elsewhere:

@@ -15,7 +15,7 @@ from inventory.inputs.fuel.layouts.general.fuel_table import (
     AmountColumns,
     FuelTable,
     KeyColumns,
-    Kind,
+    LabelKind,
     Labels,
 )
 from inventory.inputs.fuel.scales import FuelScales
@@ -62,7 +62,7 @@ class AmountUnits:
 def settle_units(source: FuelTable, keys: KeyColumns, amounts: AmountColumns, notes: Notes) -> AmountUnits:
     """Look for multipliers and other units in every cell that is not read as a figure or a known label."""
     counted = [column for column, labels in amounts.items() if not source.is_ignored(labels)]
-    heading_units = {amounts[column][Kind.UNIT] for column in counted}
+    heading_units = {amounts[column][LabelKind.UNIT] for column in counted}
 
     def counts(row: Row) -> bool:
         labels = source.row_labels(row, keys)
@@ -71,7 +71,7 @@ def settle_units(source: FuelTable, keys: KeyColumns, amounts: AmountColumns, no
         return not all(is_missing(row.cells[column]) for column in counted)
 
     def stated_units(row: Row) -> set[str]:
-        own = source.row_labels(row, keys).get(Kind.UNIT)
+        own = source.row_labels(row, keys).get(LabelKind.UNIT)
         written = {own} if own else heading_units
         return set(filter(fuel_unit, written))
 
@@ -88,19 +88,19 @@ def _is_sum(source: FuelTable, labels: Labels) -> bool:
 def _is_label(source: FuelTable, words: str) -> bool:
     if source.regions.codes(words) or source.fuels.codes(words):
         return True
-    return without_brackets(words) == words and source.named_in(words).keys() == {Kind.FUEL}
+    return without_brackets(words) == words and source.named_in(words).keys() == {LabelKind.FUEL}
 
 
 def _understood_columns(source: FuelTable, keys: KeyColumns, counted: list[int]) -> set[int]:
     """The columns that can hide no scale: keys, and amounts, whether they are counted or not."""
     table = source.table
-    headed_as_amounts = [column for column in table.columns if source.heading_labels[column].keys() - {Kind.UNIT}]
+    headed_as_amounts = [column for column in table.columns if source.heading_labels[column].keys() - {LabelKind.UNIT}]
     understood = {*counted, *headed_as_amounts, *keys.values()}
-    if Kind.FUEL in keys:
-        fuels = {text(row.cells[keys[Kind.FUEL]]) for row in table.rows}
+    if LabelKind.FUEL in keys:
+        fuels = {text(row.cells[keys[LabelKind.FUEL]]) for row in table.rows}
         longer = (fuel for fuel in fuels if not source.fuels.codes(fuel))
-        if any(Kind.FUEL in source.named_in(fuel) for fuel in longer):  # a fuel's name may go on in brackets
-            understood -= {keys[Kind.FUEL], keys.get(Kind.UNIT)}
+        if any(LabelKind.FUEL in source.named_in(fuel) for fuel in longer):  # a fuel's name may go on in brackets
+            understood -= {keys[LabelKind.FUEL], keys.get(LabelKind.UNIT)}
     if source.settings.unit:  # it stands in for a unit that is not understood
-        understood -= {keys.get(Kind.UNIT)}
+        understood -= {keys.get(LabelKind.UNIT)}
     return understood

@@ -13,7 +13,7 @@ from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.unit_words import fuel_unit, stated_unit
 
 
-class Kind(StrEnum):
+class LabelKind(StrEnum):
     """The kinds of label. Each is also the name of a setting."""
 
     REGION = "region"
@@ -22,17 +22,17 @@ class Kind(StrEnum):
     UNIT = "unit"
 
 
-Labels = dict[Kind, str]  # as they are written
-KeyColumns = dict[Kind, int]  # the columns that give each row's labels
+Labels = dict[LabelKind, str]  # as they are written
+KeyColumns = dict[LabelKind, int]  # the columns that give each row's labels
 AmountColumns = dict[int, Labels]  # the columns of figures, and the labels that hold for all of each
 
-NAMING_KINDS = (Kind.REGION, Kind.YEAR, Kind.FUEL)  # together they name one figure
-SUBJECTS = (Kind.REGION, Kind.FUEL)  # the kinds of label that can be ignored, or be a total
+NAMING_KINDS = (LabelKind.REGION, LabelKind.YEAR, LabelKind.FUEL)  # together they name one figure
+SUBJECTS = (LabelKind.REGION, LabelKind.FUEL)  # the kinds of label that can be ignored, or be a total
 KEY_HEADINGS = {
-    Kind.REGION: (*REGION_HEADINGS, *CODE_HEADINGS, "name"),
-    Kind.YEAR: YEAR_HEADINGS,
-    Kind.FUEL: (*FUEL_HEADINGS, "指标"),
-    Kind.UNIT: UNIT_HEADINGS,
+    LabelKind.REGION: (*REGION_HEADINGS, *CODE_HEADINGS, "name"),
+    LabelKind.YEAR: YEAR_HEADINGS,
+    LabelKind.FUEL: (*FUEL_HEADINGS, "指标"),
+    LabelKind.UNIT: UNIT_HEADINGS,
 }
 AMOUNT_HEADINGS = (
     "amount", "value", "quantity", "consumption", "activity", "fuel use",
@@ -50,17 +50,17 @@ class FuelTable:
         self.regions = file.regions
         self.fuels = file.fuels
         self.ignores = file.ignores
-        self.set_labels: Labels = {kind: str(getattr(settings, kind)) for kind in Kind if getattr(settings, kind)}
+        self.set_labels: Labels = {kind: str(getattr(settings, kind)) for kind in LabelKind if getattr(settings, kind)}
         self.heading_labels = [self._heading_labels(parts) for parts in table.headings]
         self._fuel_cells: dict[str, Labels] = {}  # for each cell that is more than a fuel's name
 
-    def meaning(self, kind: Kind, words: str) -> object:
+    def meaning(self, kind: LabelKind, words: str) -> object:
         """What the words stand for as a label of this kind. It is false if they are none."""
-        if kind is Kind.REGION:
+        if kind is LabelKind.REGION:
             return self.regions.codes(words)
-        if kind is Kind.YEAR:
+        if kind is LabelKind.YEAR:
             return read_year(words)
-        if kind is Kind.FUEL:
+        if kind is LabelKind.FUEL:
             return self.fuels.codes(words)
         return fuel_unit(words)
 
@@ -71,10 +71,10 @@ class FuelTable:
         labels = {}
         for kind, column in keys.items():
             cell = row.cells[column]
-            is_blank = is_missing(cell) if kind is Kind.UNIT else cell == ""
+            is_blank = is_missing(cell) if kind is LabelKind.UNIT else cell == ""
             if not is_blank:
                 labels[kind] = text(cell)
-        fuel = labels.get(Kind.FUEL)
+        fuel = labels.get(LabelKind.FUEL)
         if fuel and not self.fuels.codes(fuel):
             if fuel not in self._fuel_cells:
                 self._fuel_cells[fuel] = self.named_in(fuel)
@@ -86,7 +86,7 @@ class FuelTable:
         labels = {}
         unit = stated_unit(words)
         if unit:
-            labels[Kind.UNIT] = unit
+            labels[LabelKind.UNIT] = unit
         bare = without_brackets(words).removesuffix(unit or "").strip(" _/,")
         year = _YEAR.search(bare)
         rest = bare.replace(year[0], "").strip(" _-,") if year else bare
@@ -94,24 +94,24 @@ class FuelTable:
         subject = self._fuel_or_region(rest)
         labels |= subject
         if read_year(bare):
-            labels[Kind.YEAR] = str(read_year(bare))
+            labels[LabelKind.YEAR] = str(read_year(bare))
         elif year and (subject or not rest):  # among other words, a year may date something else
-            labels[Kind.YEAR] = str(read_year(year[0]))
+            labels[LabelKind.YEAR] = str(read_year(year[0]))
         return labels
 
     def _fuel_or_region(self, words: str) -> Labels:
         for form in (words, *languages(words)):
             if _is_name(form, self.fuels):
-                return {Kind.FUEL: form}
-        return {Kind.REGION: words} if _is_name(words, self.regions) else {}
+                return {LabelKind.FUEL: form}
+        return {LabelKind.REGION: words} if _is_name(words, self.regions) else {}
 
     def _heading_labels(self, parts: tuple[str, ...]) -> Labels:
         """A lower header cell overrules an upper one, except with a unit that is not understood."""
         labels: Labels = {}
         for part in parts:
             named = self.named_in(part)
-            if Kind.UNIT in labels and not fuel_unit(named.get(Kind.UNIT, "")):
-                named.pop(Kind.UNIT, None)
+            if LabelKind.UNIT in labels and not fuel_unit(named.get(LabelKind.UNIT, "")):
+                named.pop(LabelKind.UNIT, None)
             labels |= named
         return labels
 

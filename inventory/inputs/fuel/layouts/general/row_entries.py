@@ -13,7 +13,7 @@ from inventory.inputs.fuel.layouts.general.fuel_table import (
     AmountColumns,
     FuelTable,
     KeyColumns,
-    Kind,
+    LabelKind,
     Labels,
 )
 from inventory.inputs.fuel.layouts.interface import Entry
@@ -37,7 +37,7 @@ class EntryReader:
         }
 
     def entries(self, row: Row, problems: Problems, notes: Notes) -> list[Entry]:
-        if Kind.YEAR in self.keys and len(row.filled) == 1 and not read_year(row.filled[0]):
+        if LabelKind.YEAR in self.keys and len(row.filled) == 1 and not read_year(row.filled[0]):
             raise InputError(
                 f"{self.source.table.sheet.place(row)} has only one cell. "
                 "The file may be cut short; complete or remove the row."
@@ -58,20 +58,20 @@ class EntryReader:
         place = table.sheet.place(row, column)
         in_heading = self.amounts[column]
         labels = in_heading | in_row
-        heading_unit = fuel_unit(in_heading[Kind.UNIT])
-        if heading_unit and heading_unit != fuel_unit(labels[Kind.UNIT]):
+        heading_unit = fuel_unit(in_heading[LabelKind.UNIT])
+        if heading_unit and heading_unit != fuel_unit(labels[LabelKind.UNIT]):
             raise InputError(
-                f'{place}: the row\'s unit is "{labels[Kind.UNIT]}", but the heading or title says '
-                f'"{in_heading[Kind.UNIT]}". Remove the wrong one.'
+                f'{place}: the row\'s unit is "{labels[LabelKind.UNIT]}", but the heading or title says '
+                f'"{in_heading[LabelKind.UNIT]}". Remove the wrong one.'
             )
-        labels[Kind.UNIT] = self.units.accept(column, labels[Kind.UNIT], notes)
+        labels[LabelKind.UNIT] = self.units.accept(column, labels[LabelKind.UNIT], notes)
         self._refuse_contradiction(labels, in_row)
         labels |= self.source.set_labels
         return Entry(
-            region=labels.get(Kind.REGION, ""),
-            year=labels.get(Kind.YEAR, ""),
-            fuel=labels.get(Kind.FUEL, ""),
-            unit=labels[Kind.UNIT],
+            region=labels.get(LabelKind.REGION, ""),
+            year=labels.get(LabelKind.YEAR, ""),
+            fuel=labels.get(LabelKind.FUEL, ""),
+            unit=labels[LabelKind.UNIT],
             amount=table.numbers.read(row.cells[column], place),
             place=place,
             cells=cells,
@@ -82,7 +82,7 @@ class EntryReader:
         for kind, setting in self.source.set_labels.items():
             stated = labels.get(kind, "")
             meaning = self.source.meaning(kind, stated)
-            names_the_row = kind in in_row and kind is not Kind.UNIT
+            names_the_row = kind in in_row and kind is not LabelKind.UNIT
             if (meaning or names_the_row) and meaning != self.source.meaning(kind, setting):
                 raise InputError(
                     f'{self.source.table.sheet.label} gives the {kind} "{stated}", '

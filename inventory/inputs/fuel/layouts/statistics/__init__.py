@@ -15,7 +15,7 @@ from inventory.inputs.fuel.layouts.statistics.areas import of_regions
 from inventory.inputs.fuel.layouts.statistics.fuel_codes import of_fuels
 from inventory.inputs.fuel.layouts.statistics.interface import Statistic
 from inventory.inputs.fuel.layouts.statistics.narrowing import in_one_unit, of_households, of_year, picked_by_where
-from inventory.inputs.fuel.layouts.statistics.sums import Figure, added_up
+from inventory.inputs.fuel.layouts.statistics.sums import StatisticFigure, added_up
 from inventory.inputs.fuel.layouts.statistics.suspect_series import warn_of_suspect_series
 
 
@@ -51,7 +51,7 @@ def _entries(statistic: Statistic, file: FuelFile, problems: Problems, notes: No
     return [figure.entry for figure in figures]
 
 
-def _state_flags(figures: list[Figure], file: FuelFile, notes: Notes) -> None:
+def _state_flags(figures: list[StatisticFigure], file: FuelFile, notes: Notes) -> None:
     flagged = defaultdict(list)
     for figure in figures:
         if figure.year and (not file.years or figure.year in file.years):

@@ -11,14 +11,14 @@ from inventory.inputs.fuel.layouts.statistics.narrowing import Observations
 from inventory.inputs.unit_words import fuel_unit
 
 
-class Figure(NamedTuple):
+class StatisticFigure(NamedTuple):
     entry: Entry
     year: int  # 0 if it is none, which is refused later
     use: str
     flags: tuple[str, ...]
 
 
-def added_up(fuel: str, found: Observations, file: FuelFile, problems: Problems) -> list[Figure]:
+def added_up(fuel: str, found: Observations, file: FuelFile, problems: Problems) -> list[StatisticFigure]:
     """If one part is unknown, so is the sum. A code that is there twice gives two figures, which then collide."""
     # These files have decimal points, unless a spreadsheet has saved them again with semicolons.
     separator = ";" if found[0].sheet.separator == ";" else ""
@@ -36,7 +36,7 @@ def added_up(fuel: str, found: Observations, file: FuelFile, problems: Problems)
     return figures
 
 
-def _figure(fuel: str, parts: Observations, numbers: Numbers) -> Figure:
+def _figure(fuel: str, parts: Observations, numbers: Numbers) -> StatisticFigure:
     first = next((part for part in parts if is_missing(part.cell)), parts[0])  # so that a gap's message points to it
     amounts = [numbers.read(part.cell, part.place) * part.scale for part in parts]
     if negative := [(part, amount) for part, amount in zip(parts, amounts, strict=True) if amount < 0]:
@@ -57,7 +57,7 @@ def _figure(fuel: str, parts: Observations, numbers: Numbers) -> Figure:
         cells=first.columns,
     )
     flags = tuple(dict.fromkeys(flag for part in parts for flag in part.flags))
-    return Figure(entry, year=read_year(first.year) or 0, use=first.use, flags=flags)
+    return StatisticFigure(entry, year=read_year(first.year) or 0, use=first.use, flags=flags)
 
 
 def _size(written: str, wanted: str, place: str) -> float:

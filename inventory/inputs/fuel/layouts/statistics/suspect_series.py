@@ -9,7 +9,7 @@ from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import BREAK
-from inventory.inputs.fuel.layouts.statistics.sums import Figure
+from inventory.inputs.fuel.layouts.statistics.sums import StatisticFigure
 from inventory.inputs.unit_words import fuel_unit
 
 _STEP = 2  # times, from one figure to the next
@@ -24,7 +24,7 @@ class _Point(NamedTuple):
     is_break: bool
 
 
-def warn_of_suspect_series(figures: list[Figure], file: FuelFile, notes: Notes) -> None:
+def warn_of_suspect_series(figures: list[StatisticFigure], file: FuelFile, notes: Notes) -> None:
     """Only of what touches the project's years."""
     zeros = defaultdict(list)
     breaks = defaultdict(list)
@@ -45,7 +45,7 @@ def warn_of_suspect_series(figures: list[Figure], file: FuelFile, notes: Notes) 
         )
 
 
-def _series(figures: list[Figure]) -> dict[tuple[str, str, str], list[_Point]]:
+def _series(figures: list[StatisticFigure]) -> dict[tuple[str, str, str], list[_Point]]:
     series = defaultdict(list)
     for figure in sorted(figures, key=lambda figure: figure.year):
         entry = figure.entry

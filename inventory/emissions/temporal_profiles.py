@@ -14,7 +14,7 @@ _QUARTERS = 4  # some clocks are a half or three quarters of an hour from UTC
 
 
 @dataclass(frozen=True)
-class Rhythm:
+class TemporalProfile:
     """Weights on any scale: of the hours from midnight, and of the days from Monday."""
 
     hours: tuple[float, ...] = (1.0,) * 24
@@ -22,7 +22,7 @@ class Rhythm:
 
 
 # TNO's profiles for households.
-HOUSEHOLD_RHYTHM = Rhythm(
+HOUSEHOLD_PROFILE = TemporalProfile(
     hours=(
         0.38, 0.36, 0.36, 0.36, 0.37, 0.50, 1.19, 1.53, 1.57, 1.56, 1.35, 1.16,
         1.07, 1.06, 1.00, 0.98, 0.99, 1.12, 1.41, 1.52, 1.39, 1.35, 1.00, 0.42,
@@ -31,10 +31,10 @@ HOUSEHOLD_RHYTHM = Rhythm(
 )  # fmt: skip
 
 
-def hour_shares(year: int, month: int, rhythm: Rhythm, zone: tzinfo) -> np.ndarray:
+def hour_shares(year: int, month: int, profile: TemporalProfile, zone: tzinfo) -> np.ndarray:
     """Each UTC hour's share of the month, which counts from 1."""
     start = pd.Timestamp(year=year, month=month, day=1, tz="UTC")
     quarters = pd.date_range(start, periods=start.days_in_month * 24 * _QUARTERS, freq="15min")
     local = quarters.tz_convert(zone)
-    weights = np.take(rhythm.hours, local.hour) * np.take(rhythm.weekdays, local.day_of_week)
+    weights = np.take(profile.hours, local.hour) * np.take(profile.weekdays, local.day_of_week)
     return weights.reshape(-1, _QUARTERS).sum(axis=1) / weights.sum()

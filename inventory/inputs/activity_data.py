@@ -15,20 +15,20 @@ from inventory.inputs.fuel.entry_records import SPLIT_HINT
 from inventory.inputs.fuel.records import read_records
 from inventory.inputs.regions import Regions
 from inventory.inputs.sectors.plants import EVERY_YEAR, read_plants
-from inventory.inputs.sectors.reported import Findings, MassReader, by_group
+from inventory.inputs.sectors.reported import MassReader, SectorFindings, by_group
 from inventory.inputs.sectors.statements import check_sector_names
 from inventory.project.schema import Project
 
 
 @dataclass(frozen=True)
-class Given:
+class ActivityData:
     """`use` and `masses` are records of the chosen regions. The lists are sorted."""
 
     use: pd.DataFrame
     masses: pd.DataFrame
     plants: pd.DataFrame  # of the run's years
     splits: list[Split]
-    findings: Findings
+    findings: SectorFindings
     regions: list[str]  # those with a figure
     years: list[int]
 
@@ -41,9 +41,11 @@ class Given:
         return sorted({*self.masses["fuel"], *self.plants["sector"]})
 
 
-def read_given(project: Project, regions: Regions, fuels: list[str], folder: Folder, notes: Notes) -> Given:
+def read_activity_data(
+    project: Project, regions: Regions, fuels: list[str], folder: Folder, notes: Notes
+) -> ActivityData:
     """One InputError holds the faults of all the tables."""
-    findings = Findings()
+    findings = SectorFindings()
     faults = Notes()
     with faults.collecting():
         read_use = partial(read_activity, regions=regions, fuels=fuels, notes=notes, years=project.years)
@@ -62,7 +64,7 @@ def read_given(project: Project, regions: Regions, fuels: list[str], folder: Fol
     with_figures = {*use.dropna(subset="amount")["region"], *masses.dropna(subset="amount")["region"]}
     if not with_figures:
         _require_plants(project, plants, years, folder)
-    given = Given(
+    given = ActivityData(
         use=use,
         masses=masses,
         plants=plants,
@@ -93,7 +95,7 @@ def _require_plants(project: Project, plants: pd.DataFrame, years: list[int], fo
         raise InputError(f"{sources} names no year. Set years above the first table, such as years = [2021].")
 
 
-def check_years(given: Given, notes: Notes) -> None:
+def check_years(given: ActivityData, notes: Notes) -> None:
     offered = sorted({*given.use["year"], *given.masses["year"]})
     outside = [year for year in given.years if offered and not offered[0] <= year <= offered[-1]]
     if not outside:

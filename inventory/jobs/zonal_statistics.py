@@ -22,18 +22,18 @@ _ROUNDING = 1e-6  # of a part of a cell
 _NO_GROUND = 1e-9  # of a cell
 
 
-class Spread(NamedTuple):
+class Allocated(NamedTuple):
     """A total for each region, and the key of the proxy that spreads it."""
 
     proxy: str
     totals: np.ndarray
 
 
-class Spreads(NamedTuple):
+class YearAllocation(NamedTuple):
     """How the run spread one year's people, and each of its fuels."""
 
-    people: Spread
-    fuels: dict[str, list[Spread]]
+    people: Allocated
+    fuels: dict[str, list[Allocated]]
 
 
 class BandSums(NamedTuple):
@@ -91,7 +91,7 @@ class _BlockParts:
     in_areas: sparse.csc_array
     by_proxy: dict[str, np.ndarray]  # each part's share of its region
 
-    def divided(self, values: np.ndarray, spreads: list[Spread]) -> np.ndarray:
+    def divided(self, values: np.ndarray, spreads: list[Allocated]) -> np.ndarray:
         """Each part's share of its cell's value, which these spreads made together."""
         amounts = np.zeros(len(values))
         for spread in spreads:
@@ -103,14 +103,14 @@ class _BlockParts:
 
 
 @dataclass(frozen=True)
-class Summing:
+class ZonalStatistics:
     """Called with a block, it gives each year's sums."""
 
     run: RunFolder
     regions: Outlines
     areas: Areas
     shared_cells: SharedCells
-    spreads: dict[int, Spreads]
+    spreads: dict[int, YearAllocation]
 
     def __call__(self, window: Window) -> dict[int, YearSums]:
         parts = CellParts(self.regions.coverage(window))
@@ -133,7 +133,7 @@ class Summing:
             )
         return found
 
-    def _people(self, year: int, block: _BlockParts, spread: Spread) -> np.ndarray:
+    def _people(self, year: int, block: _BlockParts, spread: Allocated) -> np.ndarray:
         """By part."""
         if POPULATION not in self.run.layers:
             return np.full(len(block.parts.cell), np.nan)
@@ -157,7 +157,7 @@ def _band_sums(
     in_cells: np.ndarray,
     people: np.ndarray,
     block: _BlockParts,
-    fuels: dict[str, list[Spread]],
+    fuels: dict[str, list[Allocated]],
 ) -> BandSums:
     parts = block.parts
     known = ~np.isnan(in_cells[parts.cell])

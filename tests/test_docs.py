@@ -12,7 +12,7 @@ import pytest
 
 import inventory
 from inventory.cli import app
-from inventory.inputs import grids
+from inventory.inputs import ground
 from inventory.project import schema
 from tests.counties import rough_shapes
 from tests.manual import assert_printed, sections, table_rows
@@ -40,8 +40,8 @@ def test_page(page, tmp_path, monkeypatch, pcddf, request):
         )
         tmp_path.chmod(0o700)
     monkeypatch.chdir(tmp_path)
-    named = grids._named
-    monkeypatch.setattr(grids, "_named", lambda name: named(name) | {"resolution": 50_000})
+    named = ground._named
+    monkeypatch.setattr(ground, "_named", lambda name: named(name) | {"resolution": 50_000})
     monkeypatch.setattr("inventory.inputs.china.shapes", rough_shapes)
     monkeypatch.setattr("inventory.display.atlas.Atlas.shown", property(lambda atlas: atlas.pictures[:1]))
     variables = {}

@@ -9,7 +9,7 @@ for the whole domain, on a coarse grid, where a source is shared among the four 
 stays where it is. The near rings are convolved on the fine grid, block by block. Their coefficients vary together from
 place to place, so a few mixes of them (their principal components) stand in for all, and a block needs only a few FFTs.
 
-Each place deposits by its own weather, so where that is uneven, more could land than was emitted. `Dispersion.far_field`
+Each place deposits by its own weather, so where that is uneven, more could land than was emitted. `far_field`
 adds up what lands, and scales the whole field down if it has to.
 """
 
@@ -147,18 +147,18 @@ class Dispersion:
         # A source may lie anywhere in its coarse cell, so its share could be as high as a neighbour's.
         highest_share = scipy.ndimage.maximum_filter(self._near_deposited, size=3)
         doubt = float((emission * highest_share).sum()) - near_deposited
-        far_field, deposited = self._far_field(emission, near_deposited)
+        far_field, deposited = self._far_rings(emission, near_deposited)
         scale = 1.0
         if deposited > 0:
             scale = min(1.0, _MOST_DEPOSITED * emission.sum() / (deposited + doubt))
         return FarField(
-            far_field={quantity: values * scale for quantity, values in far_field.items()},
+            values={quantity: values * scale for quantity, values in far_field.items()},
             deposited=deposited * scale,
             beyond_reach=float((emission * self._beyond).sum()),
             scale=scale,
         )
 
-    def _far_field(self, emission: np.ndarray, deposited: float) -> tuple[dict[Quantity, np.ndarray], float]:
+    def _far_rings(self, emission: np.ndarray, deposited: float) -> tuple[dict[Quantity, np.ndarray], float]:
         """Each quantity from the far rings, and `deposited` with what they deposit added."""
         far_field = {quantity: np.zeros(emission.shape) for quantity in self._far}
         if self._far_convolver is None:

@@ -21,10 +21,12 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.atmosphere.quantities import AirModel, Quantity
-from inventory.atmosphere.wind import STEADY, Speeds, rayleigh_speeds
 from inventory.core.units import MONTH_DAYS, SECONDS_PER_DAY
 from inventory.core.values import Values
 
+CALM_M_S = 0.5  # no hour counts as slower
+_FASTEST = 5  # times the mean; a Rayleigh wind exceeds it 3e-9 of the time
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(20)
 _BRIGGS_NEUTRAL = {"rural": (0.06, 0.0015), "urban": (0.14, 0.0003)}  # the rate of growth, and its bend per metre
 _MIXED_SHARE = 0.8  # of the mixing height, at which the plume stops growing
 _FIRST_RING_M = 100.0
@@ -35,6 +37,25 @@ _LEVEL_STEP = 0.2  # of ln(mixing height) and ln(wind), from table to table
 _LEAST_REMOVAL = 1e-6
 _TABLE_ROWS = 150
 _TABULATED_REMOVALS = _LEAST_REMOVAL * np.exp(_REMOVAL_STEP * np.arange(_TABLE_ROWS))
+
+
+class Speeds(NamedTuple):
+    relative: np.ndarray  # to the mean
+    shares: np.ndarray  # of the time
+
+
+STEADY = Speeds(relative=np.ones(1), shares=np.ones(1))
+
+
+def rayleigh_speeds(mean_m_s: float) -> Speeds:
+    """The calm, and then Gauss-Legendre nodes in the logarithm of the speed."""
+    calm = CALM_M_S / mean_m_s
+    calm_share = -math.expm1(-math.pi / 4 * calm**2)
+    span = math.log(max(_FASTEST / calm, 1))
+    faster = calm * np.exp(span * (_NODES + 1) / 2)
+    density = math.pi / 2 * faster**2 * np.exp(-math.pi / 4 * faster**2)  # per unit of the logarithm
+    shares = np.append(calm_share, density * _NODE_WEIGHTS * span / 2)
+    return Speeds(relative=np.append(calm, faster), shares=shares / shares.sum())
 
 
 @dataclass(frozen=True)

@@ -3,21 +3,17 @@
 import io
 import signal
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from inventory.cli import making, samples, using
 from inventory.cli.terminal import Commands, errors, is_read_by_program, route_library_messages
 from inventory.cli.tuning import tune_process
 from inventory.core.errors import InputError, RunError
 from inventory.results.layout import DISTRIBUTION
 
-_COMMANDS = {
-    "Make maps": ("init", "check", "run", "demo", "qgis_plugin"),
-    "Use a finished run": ("compare", "evaluate", "figures", "aggregate", "export"),
-    "Sites and samples": ("site", "teq", "factors", "fit_partitioning", "fit_pm10", "exposure", "water", "sensitivity"),
-}
+_PANELS = {"Make maps": making, "Use a finished run": using, "Sites and samples": samples}
 _FAILED = 1
 _BAD_INPUT = 2
 
@@ -28,10 +24,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-for panel, names in _COMMANDS.items():
-    for name in names:
-        module = import_module(f"{__name__}.{name}")
-        app.command(name.replace("_", "-"), rich_help_panel=panel)(module.command)
+for panel, module in _PANELS.items():
+    for command in module.COMMANDS:
+        name = command.__name__.removesuffix("_command").replace("_", "-")
+        app.command(name, rich_help_panel=panel)(command)
 
 
 def _show_version(asked: bool) -> None:

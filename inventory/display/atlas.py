@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.core.totals import lacking_parts
 from inventory.display.graticule import Line, graticule, round_down
 from inventory.display.language import ENGLISH, Words
 from inventory.display.number_text import pretty_units
 from inventory.display.styles import choose_styles
-from inventory.emissions.totals import lacking_parts
 from inventory.model.layers import POPULATION, ROUTES
-from inventory.results.legend import Style
-from inventory.results.manifest import Manifest, Multiple, RunManifest
+from inventory.results.manifest import Manifest, Multiple, RunManifest, Style
 from inventory.results.stored_maps import Picture, preview_factor
 from inventory.spatial.grid import Bounds, Grid
 from inventory.spatial.projection import LONLAT, project_shapes

@@ -8,13 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from inventory.core.totals import ALL, TOTAL
 from inventory.display.atlas import Atlas
 from inventory.display.language import Words
 from inventory.display.number_text import pretty_units
 from inventory.display.plotting import figure, legible
 from inventory.display.report import ranking
 from inventory.display.styles import FALL, FUEL_COLOURS, RISE
-from inventory.emissions.totals import ALL, TOTAL
 from inventory.model.layers import BOUNDS_NOTE
 from inventory.model.map_tables import Tables
 from inventory.results.stage import Stage

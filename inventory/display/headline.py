@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.core.totals import ALL, TOTAL
 from inventory.display.atlas import Atlas
 from inventory.display.number_text import number
 from inventory.display.report_regions import region_names
-from inventory.emissions.totals import ALL, TOTAL
 from inventory.model.map_tables import Tables
 from inventory.results.manifest import Manifest, RunManifest
 

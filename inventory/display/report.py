@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from inventory.chemistry.toxicity import tef_label
+from inventory.core.totals import ALL, TOTAL
 from inventory.display.atlas import Atlas
 from inventory.display.headline import headline, where
 from inventory.display.rendering import render
 from inventory.display.report_map import report_map
 from inventory.display.report_regions import region_names, report_regions
 from inventory.display.styles import FALL, FUEL_COLOURS, RISE
-from inventory.emissions.totals import ALL, TOTAL
 from inventory.health.risk import CLASSES, stove_exposure
 from inventory.model.layers import BOUNDS_NOTE, ROUTES
 from inventory.results.layout import REPORT

@@ -12,7 +12,7 @@ from inventory.display.atlas import Atlas
 from inventory.display.graticule import Line
 from inventory.display.styles import NO_DATA
 from inventory.results.layout import REPORT_FILES, tile_file
-from inventory.results.legend import Style
+from inventory.results.manifest import Style
 from inventory.results.precision import ALL_BITS
 from inventory.results.report_tiles import RATIO_BITS, VALUE_BITS, packed, script
 from inventory.results.stage import Stage

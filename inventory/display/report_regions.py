@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.core.totals import ALL
 from inventory.display.atlas import Atlas
-from inventory.emissions.totals import ALL
 from inventory.model.map_tables import Tables
 
 _OF_TOTAL = ["emission_g", "lower_g", "upper_g"]

@@ -15,7 +15,7 @@ from inventory.display.map_figures import MapKey, draw_on_map
 from inventory.display.number_text import pretty_units, with_minus_sign
 from inventory.display.plotting import figure, legible
 from inventory.display.styles import FUEL_COLOURS
-from inventory.results.legend import Style
+from inventory.results.manifest import Style
 from inventory.results.stage import Stage
 
 _FORMATS = ("png",)

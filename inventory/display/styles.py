@@ -10,7 +10,7 @@ from inventory.core.units import MILLION
 from inventory.display.number_text import with_minus_sign
 from inventory.health.risk import CLASSES
 from inventory.model.layers import CHANGE, PERCENT
-from inventory.results.legend import Style
+from inventory.results.manifest import Style
 from inventory.results.stored_maps import Picture
 
 _RAMPS = {

@@ -17,7 +17,7 @@ from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.downloads.boundaries import Boundaries
 from inventory.downloads.people import open_people
-from inventory.inputs.proxies.counts import CountRaster
+from inventory.inputs.proxies.raster_proxy import CountRaster
 from inventory.spatial.grid import Window
 from inventory.spatial.mesh import turns
 from inventory.spatial.projection import centred_equal_area, project_shapes

@@ -7,7 +7,7 @@ from inventory.core.notes import Notes
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
 from inventory.formats.tables import CODE_HEADINGS, read_table
 from inventory.inputs.countries import Country
-from inventory.inputs.proxies.counts import CountRaster, open_counts
+from inventory.inputs.proxies.raster_proxy import CountRaster, open_counts
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.places import Refinement
 from inventory.spatial.grid import Window

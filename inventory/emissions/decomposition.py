@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from inventory.core.totals import Area, Year, fuels_of_either
 from inventory.core.values import Values
-from inventory.emissions.totals import Area, Year, fuels_of_either
 
 _UNITS = {"activity_kg": "mass", "activity_gj": "energy"}
 _TOTAL_FUEL, _FUEL_MIX, _FACTOR = range(3)

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory.emissions.draws import Sampler, Stream
-from inventory.emissions.spread import PERCENTILES, Z95, interval
-from inventory.emissions.totals import ALL, Area, Year, fuels_of_either
+from inventory.core.monte_carlo import PERCENTILES, Z95, Sampler, Stream, interval
+from inventory.core.totals import ALL, Area, Year, fuels_of_either
 from inventory.emissions.trends import percent_change
 
 _CONVERGED_PERCENT = 5.0  # of the interval's width

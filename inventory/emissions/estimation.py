@@ -6,6 +6,7 @@ import pandas as pd
 
 from inventory.core.errors import InputError, listing, raise_problems
 from inventory.core.notes import Notes
+from inventory.core.totals import ALL
 from inventory.emissions.phases import warn_of_mixed_phases
 from inventory.emissions.plausibility import warn_of_masses
 from inventory.emissions.point_sources import sector_rows
@@ -13,7 +14,6 @@ from inventory.emissions.scenarios import Scenarios
 from inventory.emissions.sectors import HOUSEHOLDS
 from inventory.emissions.series import complete_series
 from inventory.emissions.splitting import Split
-from inventory.emissions.totals import ALL
 from inventory.formats.files import Folder
 from inventory.inputs.activity_data import ActivityData, check_years, read_activity_data
 from inventory.inputs.fuel.burners import Burners

@@ -11,8 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from inventory.emissions.draws import Sampler, Stream
-from inventory.emissions.spread import PERCENTILES
+from inventory.core.monte_carlo import PERCENTILES, Sampler, Stream
 
 _STEPS = {1: 1.0, 2: 0.02, 3: 0.15}  # in the logarithm of a ratio, by number of streams
 _WIDEST_STEP = 0.3

@@ -12,8 +12,8 @@ import pandas as pd
 from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.emissions.plausibility import is_fluid, teq_ng
+from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
 from inventory.inputs.unit_words import factor_unit
-from inventory.project.defaults import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
 
 _LIKELY_BOUND, _LIKELY_ALL, _UNSTATED = f"likely {BOUND}", f"likely {ALL_PHASES}", "unstated"
 _BOUND_KINDS, _ALL_KINDS = (BOUND, _LIKELY_BOUND), (ALL_PHASES, _LIKELY_ALL)

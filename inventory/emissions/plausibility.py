@@ -10,9 +10,9 @@ import shapely
 from inventory.chemistry.congeners import MASS
 from inventory.core.errors import listing
 from inventory.core.notes import Notes
+from inventory.emissions.published_factors import FACTORS, HEATING_VALUES
 from inventory.inputs.fuel.emission_factors import Factor
 from inventory.inputs.regions import Regions
-from inventory.project.defaults import FACTORS, HEATING_VALUES
 from inventory.spatial.projection import centred_equal_area, project_shapes
 
 

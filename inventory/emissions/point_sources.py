@@ -9,13 +9,13 @@ import pandas as pd
 from inventory.atmosphere.stacks import STACK_HEIGHTS_M, height_class
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
+from inventory.emissions.published_factors import ALL_PHASES
 from inventory.emissions.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY
 from inventory.emissions.series import complete_series
 from inventory.emissions.splitting import Split
 from inventory.inputs.activity_data import ActivityData
 from inventory.inputs.sectors.plants import EVERY_YEAR
 from inventory.inputs.sectors.statements import state_sectors
-from inventory.project.defaults import ALL_PHASES
 from inventory.project.schema import Project
 
 _FIGURE = ["fuel", "year", "region"]

@@ -6,10 +6,10 @@ import pandas as pd
 
 from inventory.core.errors import InputError, listing, require_choice
 from inventory.core.notes import Notes
+from inventory.emissions.appliances import UNDIVIDED
 from inventory.emissions.plausibility import Burnt
 from inventory.emissions.sectors import HOUSEHOLDS, sector_name
 from inventory.inputs.fuel.burners import Burners
-from inventory.inputs.fuel.moves import burnt_anew, require_figures, unburnt_rows
 from inventory.project.schema.fuel import MeasureSettings
 
 
@@ -170,4 +170,38 @@ def _scaled(rows: pd.DataFrame, activity: float, factor: float = 1.0) -> pd.Data
         activity_kg=rows["activity_kg"] * activity,
         activity_gj=rows["activity_gj"] * activity,
         emission_g=rows["emission_g"] * (activity * factor),
+    )
+
+
+def unburnt_rows(fuel: str, inventory: pd.DataFrame, burners: Burners, notes: Notes) -> pd.DataFrame:
+    """A zero in every region and year, for a fuel that only the scenario brings in."""
+    places = inventory[["region", "year"]].drop_duplicates()
+    return burners.burn(fuel, places.assign(fuel=fuel, amount=0.0, filled=False), notes)
+
+
+def require_figures(fuel: str, taken: pd.DataFrame, inventory: pd.DataFrame, burners: Burners, place: str) -> None:
+    unknown = inventory.loc[(inventory["fuel"] == fuel) & inventory["emission_g"].isna(), "region"]
+    if lacking := sorted(set(unknown) & set(taken["region"])):
+        names = burners.regions.name_of
+        raise InputError(
+            f"{place} moves use to {fuel}, which has no figure in {listing(names[code] for code in lacking)}. "
+            "Missing is not zero: give it a figure there, even 0, or leave those regions out of the measure."
+        )
+
+
+def burnt_anew(
+    taken: pd.DataFrame, fuel: str, appliance: str | None, burners: Burners, place: str, notes: Notes
+) -> pd.DataFrame:
+    """`taken` are rows of one fuel. Returns the rows that their use gives in `fuel` and `appliance`."""
+    old_fuel = taken["fuel"].iloc[0]
+    old, new = burners.basis(old_fuel), burners.basis(fuel)
+    amounts = list(taken[f"activity_{old.base}"])
+    if fuel != old_fuel:
+        notes.assume(f"Use that moves from {old_fuel} to {fuel} keeps its energy, unless scale_activity changes it.")
+        energies = [old.from_base(amount, "gj", place, notes) for amount in amounts]
+        amounts = [new.to_base(energy, "gj", place, notes) for energy in energies]
+    rows = taken[["region", "year", "filled"]].assign(fuel=fuel, amount=amounts, appliance=appliance or UNDIVIDED)
+    return burners.burn(fuel, rows, notes).assign(
+        activity_cv=taken["activity_cv"],
+        moved_from=taken["moved_from"].replace("", old_fuel),
     )

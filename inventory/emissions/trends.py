@@ -1,20 +1,58 @@
 """Changes between years, with intervals from paired draws, and tests for a trend."""
 
+from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from inventory.core.monte_carlo import interval
+from inventory.core.totals import ALL, Area, Sum, Year, fuels_of_either
 from inventory.core.units import UG_PER_G
 from inventory.core.values import Values
-from inventory.emissions.mann_kendall import mann_kendall
-from inventory.emissions.spread import interval
-from inventory.emissions.totals import ALL, Area, Sum, Year, fuels_of_either
 
 FEWEST_SLOPE_YEARS = 4
 FEWEST_TREND_YEARS = 5  # with four, p is at least 2 in 24
 _SIGNIFICANT = 0.05
 _UNCHANGED = 1e-12  # relative differences below this are rounding
+
+
+def mann_kendall(values: np.ndarray) -> tuple[float, float]:
+    """Kendall's tau-b against time, and the share of all orders of these values that trend as strongly, either way."""
+    signs = np.sign(values[None, :] - values[:, None])[np.triu_indices(len(values), 1)]
+    score = int(signs.sum())
+    untied_pairs = int(np.count_nonzero(signs))
+    if not untied_pairs:
+        return 0.0, 1.0
+    _, ties = np.unique(values, return_counts=True)
+    orders = _orders_by_inversions(tuple(sorted(ties.tolist())))
+    as_strong = sum(
+        count for inversions, count in enumerate(orders) if abs(untied_pairs - 2 * inversions) >= abs(score)
+    )
+    tau = score / (untied_pairs * len(signs)) ** 0.5
+    return tau, as_strong / sum(orders)
+
+
+@lru_cache(maxsize=256)
+def _orders_by_inversions(ties: tuple[int, ...]) -> list[int]:
+    """How many orders have 0, 1, 2, ... pairs that fall, for groups of equal values of these sizes.
+
+    They are the coefficients of the q-multinomial (MacMahon). The nth value, if it is the kth of its group,
+    multiplies that polynomial by (1 - q^n) / (1 - q^k).
+    """
+    counts = [1]
+    n = 0
+    for size in ties:
+        for k in range(1, size + 1):
+            n += 1
+            # Times (1 - q^n).
+            counts = [kept - shifted for kept, shifted in zip(counts + [0] * n, [0] * n + counts, strict=True)]
+            # Over (1 - q^k): a running sum of every kth coefficient, which leaves k zeros at the end.
+            for start in range(k):
+                counts[start::k] = accumulate(counts[start::k])
+            del counts[-k:]
+    return counts
 
 
 def percent_change(before: Values, after: Values) -> Values:

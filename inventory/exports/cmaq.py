@@ -15,8 +15,8 @@ from inventory.core.units import SECONDS_PER_HOUR
 from inventory.exports import Options, Writer
 from inventory.exports.classic_netcdf import Described, Step, write_classic
 from inventory.exports.hourly import TransportModel, prepare_hourly
+from inventory.exports.hourly.clocks import hours_of
 from inventory.exports.hourly.flow import Flow, Plan
-from inventory.exports.hourly.period import hours_of
 from inventory.formats.domains.interface import Domain, Levels
 from inventory.formats.domains.ioapi import grid_attributes
 from inventory.model.execution import Runner

@@ -13,8 +13,8 @@ from inventory.core.units import SECONDS_PER_HOUR, UG_PER_G
 from inventory.exports import Options, Writer
 from inventory.exports.classic_netcdf import Described, write_classic
 from inventory.exports.hourly import TransportModel, prepare_hourly
+from inventory.exports.hourly.clocks import hours_of
 from inventory.exports.hourly.flow import Flow, Plan
-from inventory.exports.hourly.period import hours_of
 from inventory.formats.domains.interface import Domain
 from inventory.formats.domains.wrf import grid_attributes
 from inventory.model.execution import Runner

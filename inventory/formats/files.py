@@ -1,4 +1,4 @@
-"""Finding a user's files, and telling what kind they are."""
+"""Finding a user's files, telling what kind they are, and what a user may say about one."""
 
 import glob
 import gzip
@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Protocol
 
 from inventory.core.errors import InputError, suggestion
 
@@ -156,3 +157,25 @@ def gunzipped(path: Path, limit: int) -> bytes:
 
 def _damaged(path: Path) -> InputError:
     return InputError(f"{path.name} is damaged or cut short. Download or save it again.")
+
+
+class TableOptions(Protocol):
+    @property
+    def sheet(self) -> str | None: ...
+
+    @property
+    def encoding(self) -> str | None: ...
+
+    @property
+    def decimal(self) -> str | None: ...
+
+
+class RasterOptions(Protocol):
+    @property
+    def variable(self) -> str | None: ...
+
+    @property
+    def nodata(self) -> float | None: ...
+
+    @property
+    def crs(self) -> str | None: ...

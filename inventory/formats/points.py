@@ -11,7 +11,7 @@ import shapely
 
 from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
-from inventory.formats.file_options import TableOptions
+from inventory.formats.files import TableOptions
 from inventory.formats.sheets import Cell, Row, Sheet, check_extent, tidy
 from inventory.formats.tables import Table, read_table
 from inventory.formats.vector_files import is_vector

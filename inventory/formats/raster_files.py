@@ -5,8 +5,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from inventory.core import limits
-from inventory.formats.file_options import RasterOptions
-from inventory.formats.files import first_bytes, open_zip
+from inventory.formats.files import RasterOptions, first_bytes, open_zip
 from inventory.formats.mosaics import joined
 from inventory.formats.netcdf_rasters import open_netcdf_raster
 from inventory.formats.rasters import Raster, is_netcdf, open_gdal_raster

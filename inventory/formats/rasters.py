@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import rasterio
@@ -14,8 +15,7 @@ from rasterio.enums import MaskFlags
 
 from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
-from inventory.formats.file_options import RasterOptions
-from inventory.formats.files import apparent_kind, first_bytes
+from inventory.formats.files import RasterOptions, apparent_kind, first_bytes
 from inventory.formats.offline import GDAL_OFFLINE, local_file
 from inventory.spatial.grid import Window
 
@@ -25,6 +25,8 @@ _ABSURD = 1e30
 _CELLS_AT_ONCE = 1_000_000  # keeps the masks small
 _DRIVERS = ["GTiff", "AAIGrid", "HFA", "EHdr", "AIG"]
 _COMPANIONS = (".ovr", ".msk", ".OVR", ".MSK")  # GDAL opens these as any format that they happen to be
+_UNEVENNESS = 0.02  # of a step, which rounded coordinates may be out by
+_MOST_SLOTS = 20  # for each coordinate that is there
 
 
 @dataclass(frozen=True)
@@ -153,3 +155,29 @@ def _refuse_odd_companions(path: Path, archive: Path | None) -> None:
         with file.open("rb") as opened:
             if opened.read(2) not in (b"II", b"MM", b""):
                 raise InputError(f"{companion.name} is no TIFF file, so it cannot belong to {path.name}. Delete it.")
+
+
+class Axis(NamedTuple):
+    edge: float  # the outer one of the first cell
+    step: float
+    slots: np.ndarray  # the cell of each coordinate
+
+    @property
+    def size(self) -> int:
+        return int(self.slots[-1]) + 1
+
+
+def regular_axis(centres: np.ndarray) -> Axis | None:
+    """`centres` are in order. None unless every gap is a whole number of steps, and most are one."""
+    gaps = np.diff(centres)
+    if not len(gaps) or not np.isfinite(gaps).all() or not ((gaps > 0).all() or (gaps < 0).all()):
+        return None
+    usual = np.sort(np.abs(gaps))[(len(gaps) - 1) // 2]
+    single = np.abs(gaps)[np.abs(gaps) < 1.5 * usual]
+    steps = np.round(np.abs(gaps) / single.mean())
+    if steps.min() < 1 or steps.sum() > _MOST_SLOTS * len(centres):
+        return None
+    step = (centres[-1] - centres[0]) / steps.sum()
+    if np.abs(gaps / step - steps).max() > _UNEVENNESS:
+        return None
+    return Axis(edge=centres[0] - step / 2, step=step, slots=np.append(0, np.cumsum(steps)).astype(int))

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from inventory.core.errors import InputError, Problems, listing, raise_problems, suggestion
-from inventory.formats.file_options import TableOptions
+from inventory.formats.files import TableOptions
 from inventory.formats.header_rows import REMARK, LabelTest, column_headings, find_header, has_header
 from inventory.formats.numbers import Numbers, is_number
 from inventory.formats.sheets import Row, Sheet, column_letters, text

@@ -9,8 +9,7 @@ from affine import Affine
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
-from inventory.formats.file_options import RasterOptions
-from inventory.formats.files import check_size, existing, first_bytes
+from inventory.formats.files import RasterOptions, check_size, existing, first_bytes
 from inventory.formats.mosaics import Tile, mosaic, window_on
 from inventory.formats.offline import local_file
 from inventory.formats.rasters import Raster, extent, open_gdal_raster

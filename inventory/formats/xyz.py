@@ -13,10 +13,9 @@ from affine import Affine
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
-from inventory.formats.file_options import RasterOptions
-from inventory.formats.lattices import Axis, regular_axis
+from inventory.formats.files import RasterOptions
 from inventory.formats.numbers import is_number
-from inventory.formats.rasters import Raster, extent
+from inventory.formats.rasters import Axis, Raster, extent, regular_axis
 from inventory.spatial.grid import Window
 from inventory.spatial.projection import LONLAT
 

@@ -1,7 +1,7 @@
 """What a project's settings assume, in words for the report."""
 
+from inventory.atmosphere.plume import CALM_M_S
 from inventory.atmosphere.seasons import FULL_HEATING_DAYS, HEATING_BASE_C
-from inventory.atmosphere.wind import CALM_M_S
 from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.health.risk import SLOPE_FACTORS

@@ -9,7 +9,7 @@ import shapely
 
 from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
-from inventory.emissions.totals import TOTAL
+from inventory.core.totals import TOTAL
 from inventory.formats.files import Folder
 from inventory.formats.names import Names
 from inventory.formats.shape_repairs import without_overlaps

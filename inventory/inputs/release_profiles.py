@@ -9,7 +9,7 @@ from pathlib import Path
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
 from inventory.emissions.sectors import GROUPS, HOUSEHOLDS, STATIONARY, sector_name
-from inventory.formats.file_options import TableOptions
+from inventory.formats.files import TableOptions
 from inventory.formats.numbers import Numbers
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain

@@ -1,8 +1,8 @@
 """How far a cell of a run can be trusted, in words: the map's true resolution, and its measured scatter."""
 
 from inventory.emissions.plausibility import is_fluid
-from inventory.emissions.saturation import USUAL_SATURATION
 from inventory.inputs.proxies.choice import ProxyChoice, Saturated
+from inventory.model.saturation import USUAL_SATURATION
 from inventory.project.schema import Project
 from inventory.spatial.downscale import Proxy
 

@@ -12,8 +12,8 @@ import shapely
 
 from inventory.core.errors import InputError, listing, require_choice
 from inventory.core.notes import Notes
+from inventory.core.totals import TOTAL
 from inventory.core.units import MILLION, UG_PER_G
-from inventory.emissions.totals import TOTAL
 from inventory.formats.files import Folder
 from inventory.inputs.china import CHINA
 from inventory.inputs.regions import Regions, read_regions

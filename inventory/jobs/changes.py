@@ -1,14 +1,23 @@
-"""Maps of change between two years of one run, or between two runs."""
+"""Maps of change, and the hot spots that come and go, between two years of one run or between two runs."""
 
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+import shapely
+from rasterio.errors import NotGeoreferencedWarning
 
+from inventory.core.units import UG_PER_G
 from inventory.emissions.trends import percent_change
 from inventory.model.execution import Runner
-from inventory.model.layers import POPULATION
+from inventory.model.layers import EMISSION, POPULATION
+from inventory.model.map_tables import Tables
+from inventory.results.geopackage import write_geopackage
+from inventory.results.layout import HOT_SPOTS
 from inventory.results.manifest import Manifest
 from inventory.results.map_files import geotiff_job
 from inventory.results.precision import STORED
@@ -16,6 +25,9 @@ from inventory.results.run_folder import RunFolder
 from inventory.results.stage import Stage
 from inventory.results.stored_maps import Picture, StoredBlock, StoredMap, Storing
 from inventory.spatial.grid import Window
+from inventory.spatial.patches import Patches, find_patches, join_patches
+
+_STATUSES = np.array(["gone", "new", "lasting"])  # classes 1, 2 and 3: hot before, after, or both
 
 
 @dataclass(frozen=True)
@@ -76,3 +88,66 @@ def _store(before: Side, after: Side, storings: dict[str, list[Storing]], block:
         for storing, values in zip(of_layer, changes, strict=True):
             by_change[storing.layer.name] = storing.store(values[None].astype(STORED), block)
     return by_change
+
+
+class _BlockPatches(NamedTuple):
+    patches: Patches
+    emissions: tuple[float, float]  # of the whole block, before and after
+
+
+def write_changes_and_hot_spots(
+    before: Side, after: Side, manifest: Manifest, stage: Stage, runner: Runner, as_geotiff: bool
+) -> tuple[list[Picture], Tables]:
+    """Tracing the patches can use only one core, so the change maps are made meanwhile."""
+    # rasterio warns of its own scratch rasters, and its filter for that is not safe among threads.
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), runner.background() as background:
+        hot_spots = background.start(partial(_write_hot_spots, before, after, manifest.caveat, stage))
+        pictures = write_change_maps(before, after, manifest, stage, runner, as_geotiff=as_geotiff, for_report=True)
+        runner.progress("Hot spots", 0, 1)
+        return pictures, hot_spots.result()
+
+
+def _write_hot_spots(before: Side, after: Side, caveat: str, stage: Stage, runner: Runner) -> Tables:
+    """The patches go to a GeoPackage, and their sums by status are returned. The limit is that of `before`."""
+    if EMISSION not in before.run.layers or EMISSION not in after.run.layers:
+        return {}
+    run = after.run
+    by_block = runner.map("Hot spots", partial(_find, before, after), run.blocks)
+    patches = join_patches([block.patches for block in by_block], run.blocks, run.grid)
+    table = _table(patches, np.sum([block.emissions for block in by_block], axis=0), before, after)
+
+    west, south, _, _ = shapely.bounds(patches.outlines).reshape(-1, 4).T
+    largest_first = np.lexsort((west, south, -table["area_km2"].round(6)))
+    layer = table.iloc[largest_first], patches.outlines[largest_first]
+    write_geopackage(stage, HOT_SPOTS, {"hot_spots": layer}, run.grid.crs, caveat)
+    groups = table.groupby(["status", "from_year", "to_year"])
+    return {"hot_spot_changes": groups.size().to_frame("patches").join(groups.sum(min_count=1)).reset_index()}
+
+
+def _find(before: Side, after: Side, block: Window) -> _BlockPatches:
+    limit = before.run.manifest.hot_spot
+    old = np.nan_to_num(before.read(EMISSION, block))
+    new = np.nan_to_num(after.read(EMISSION, block))
+    people = np.zeros(block.shape)
+    if POPULATION in after.run.layers:
+        people = np.nan_to_num(after.read(POPULATION, block))
+    classes = (old >= limit) + 2 * (new >= limit)
+    return _BlockPatches(find_patches(classes, [old, new, people], block), (old.sum(), new.sum()))
+
+
+def _table(patches: Patches, emissions: np.ndarray, before: Side, after: Side) -> pd.DataFrame:
+    old, new, people = patches.sums.T
+    all_old, all_new = np.where(emissions == 0, np.nan, emissions)
+    cell_km2 = after.run.grid.cell_km2
+    columns = {
+        "status": _STATUSES[patches.classes - 1],
+        "from_year": before.year,
+        "to_year": after.year,
+        "area_km2": shapely.area(patches.outlines) / 1e6,
+        "people": people if POPULATION in after.run.layers else np.nan,
+        "from_g": old * cell_km2 / UG_PER_G,
+        "to_g": new * cell_km2 / UG_PER_G,
+        "share_of_earlier_emission": old / all_old,
+        "share_of_emission": new / all_new,
+    }
+    return pd.DataFrame(columns)

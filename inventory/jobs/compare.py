@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.errors import InputError, listing
+from inventory.core.monte_carlo import Sampler
 from inventory.core.notes import Notes
+from inventory.core.totals import ALL, TOTAL, Year
 from inventory.display.atlas import Atlas
 from inventory.display.qgis import write_qgis
 from inventory.display.report import write_report
-from inventory.emissions.draws import Sampler
-from inventory.emissions.totals import ALL, TOTAL, Year
-from inventory.jobs.changes import Side
+from inventory.jobs.changes import Side, write_changes_and_hot_spots
 from inventory.jobs.differences import (
     require_comparable,
     require_like_gaps,
@@ -22,7 +22,6 @@ from inventory.jobs.differences import (
     warn_of_differences,
     warn_of_phases,
 )
-from inventory.jobs.hot_spot_changes import write_changes_and_hot_spots
 from inventory.model.execution import Progress, Runner, start_runner
 from inventory.model.map_tables import Tables
 from inventory.model.summaries import change_tables

@@ -9,12 +9,12 @@ import shapely
 from inventory.atmosphere.seasons import heating_degree_days, shares_by_need
 from inventory.core.errors import InputError
 from inventory.core.resources import INSTALL_HINT
-from inventory.emissions.saturation import USUAL_SATURATION, burning_share
 from inventory.inputs import china
-from inventory.inputs.grids import crs_of_named_grid
+from inventory.inputs.ground import crs_of_named_grid
 from inventory.inputs.project_file import PROJECT_FILE
 from inventory.inputs.weather.climate import climate_at, has_climate
 from inventory.jobs.new_project import NewProject
+from inventory.model.saturation import USUAL_SATURATION, burning_share
 
 # The national masses that the inventory paper's emissions and factors imply.
 NATIONAL_MT = {"biomass": {2014: 507.0, 2021: 147.75}, "coal": {2014: 178.3, 2021: 58.3}}

@@ -4,7 +4,7 @@ import numpy as np
 
 from inventory.core.notes import Notes
 from inventory.jobs.preparation import Inputs
-from inventory.model.air_layers import ecr_per_million
+from inventory.model.air_maps import ecr_per_million
 from inventory.model.map_tables import Tables
 from inventory.model.planning import Model
 from inventory.model.summaries import compared_years, region_sizes, summary_tables

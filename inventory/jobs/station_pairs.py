@@ -11,7 +11,7 @@ from inventory.chemistry.toxicity import tef_label
 from inventory.core.errors import InputError, listing, require_choice
 from inventory.core.notes import Notes
 from inventory.core.units import MONTH_DAYS, YEAR_DAYS
-from inventory.inputs.stations.measured_units import CONCENTRATION, DEPOSITION, MeasuredUnit
+from inventory.inputs.stations.measurements import CONCENTRATION, DEPOSITION, MeasuredUnit
 from inventory.inputs.stations.station_table import Stations
 from inventory.model.layers import LOWER, TOTAL, UPPER, Layer
 from inventory.results.run_folder import RunFolder

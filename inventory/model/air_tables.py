@@ -4,17 +4,16 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.errors import RunError
+from inventory.core.monte_carlo import Stream, by_stream
 from inventory.core.notes import Notes
+from inventory.core.totals import Year
 from inventory.core.units import MILLION, UG_PER_G, YEAR_DAYS
-from inventory.emissions.draws import Stream, by_stream
-from inventory.emissions.totals import Year
 from inventory.health.dose import POPULATION_VENTILATION_M3_DAY
 from inventory.health.risk import CLASSES, capped_per_million
-from inventory.model.air_layers import ecr_per_million
+from inventory.model.air_maps import ecr_per_million
 from inventory.model.mass_ledger import GRID_TOLERANCE
-from inventory.model.region_rows import RegionRows, summed_by_region
 from inventory.model.routes.source import Budget
-from inventory.model.sums import AirSums
+from inventory.model.sums import AirSums, RegionRows, summed_by_region
 from inventory.project.schema.air import RiskSettings
 
 _NOTED_IMBALANCE = 0.05

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from inventory.core.monte_carlo import Sampler, Stream, by_stream
+from inventory.core.totals import Year
 from inventory.core.units import UG_PER_G
-from inventory.emissions.draws import Sampler, Stream, by_stream
 from inventory.emissions.mixture import Mixture
 from inventory.emissions.sectors import HOUSEHOLDS
-from inventory.emissions.totals import Year
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from inventory.core.errors import InputError
+from inventory.core.monte_carlo import by_stream
 from inventory.core.notes import Notes
-from inventory.emissions.draws import by_stream
+from inventory.core.totals import Year
 from inventory.emissions.sectors import HOUSEHOLDS
-from inventory.emissions.totals import Year
 from inventory.model.layers import EMISSION, LOWER, POPULATION_LAYER, UPPER, Layer, may_have_bounds, plain_layers
 from inventory.project.schema import Project
 from inventory.project.schema.running import Output

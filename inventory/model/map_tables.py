@@ -7,7 +7,7 @@ import pandas as pd
 
 from inventory.chemistry.congeners import MASS
 from inventory.core.notes import Notes
-from inventory.emissions.totals import ALL, Year, areas
+from inventory.core.totals import ALL, Year, areas
 from inventory.inputs.proxies.choice import AREA
 from inventory.model.air_tables import (
     deposition_ledger,
@@ -18,8 +18,7 @@ from inventory.model.air_tables import (
 )
 from inventory.model.allocation import Allocation
 from inventory.model.mass_ledger import mass_ledger
-from inventory.model.region_rows import RegionRows
-from inventory.model.sums import EmissionSums, Sums
+from inventory.model.sums import EmissionSums, RegionRows, Sums
 from inventory.model.year_plan import YearPlan
 from inventory.project.schema import Project
 

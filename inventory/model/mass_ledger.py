@@ -7,8 +7,7 @@ from inventory.core.errors import RunError
 from inventory.emissions.sectors import HOUSEHOLDS
 from inventory.inputs.proxies.choice import AREA
 from inventory.model.emission_maps import EmissionMaps
-from inventory.model.region_rows import RegionRows
-from inventory.model.sums import EmissionSums
+from inventory.model.sums import EmissionSums, RegionRows
 
 GRID_TOLERANCE, FILE_TOLERANCE = 1e-9, 1e-6
 

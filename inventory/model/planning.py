@@ -9,27 +9,24 @@ import pandas as pd
 from inventory.atmosphere.dispersion import DRY, WET
 from inventory.atmosphere.quantities import AirModel
 from inventory.core.notes import Notes
+from inventory.core.totals import Year
 from inventory.emissions.estimation import FuelUse
 from inventory.emissions.sectors import HEATING, HOUSEHOLDS
-from inventory.emissions.totals import Year
 from inventory.inputs.proxies.choice import AREA
 from inventory.jobs.preparation import Atmosphere, Inputs
 from inventory.model import routes
 from inventory.model.air_maps import AirMaps
 from inventory.model.allocation import Allocation
-from inventory.model.bounds import EmissionBounds
-from inventory.model.burning_months import month_shares, sector_months
-from inventory.model.city_burning import warn_of_city_burning
-from inventory.model.emission_maps import EmissionMaps
+from inventory.model.burning_months import PlaceShares, month_shares, sector_months
+from inventory.model.emission_maps import EmissionBounds, EmissionMaps
 from inventory.model.emission_parts import Part, fuel_parts, mixture_of, stream_parts, streams_of
 from inventory.model.execution import Runner, Scratch
 from inventory.model.layer_choice import air_is_bounded, choose_layers
 from inventory.model.layers import CONCENTRATION, EMISSION, Layer
-from inventory.model.place_shares import PlaceShares
 from inventory.model.routes.source import AirQuestion, Burning
+from inventory.model.saturation import warn_of_city_burning
 from inventory.model.splitting import weighed_inventory
-from inventory.model.weighing import allocate
-from inventory.model.weight_checks import warn_of_misfit_weights
+from inventory.model.weighing import allocate, warn_of_misfit_weights
 from inventory.model.year_plan import YearPlan
 from inventory.project.schema import Project
 from inventory.project.schema.running import Uncertainty

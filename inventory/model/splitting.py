@@ -8,7 +8,7 @@ from inventory.core.notes import Notes
 from inventory.emissions.estimation import FuelUse, counted_as
 from inventory.inputs.proxies.choice import AREA
 from inventory.model.allocation import Allocation
-from inventory.model.place_shares import PlaceShares
+from inventory.model.burning_months import PlaceShares
 
 _AMOUNTS = ["activity_kg", "activity_gj", "emission_g"]
 _RegionYearFuel = tuple[str, int, str]

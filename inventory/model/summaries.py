@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.notes import Notes
+from inventory.core.totals import Area, Year, areas, each_sum, emission_table, sector_table
 from inventory.core.units import UG_PER_G
 from inventory.emissions.decomposition import decomposition_table
 from inventory.emissions.drivers import approach1_table, convergence_table, variance_table
-from inventory.emissions.totals import Area, Year, areas, each_sum, emission_table, sector_table
 from inventory.emissions.trends import FEWEST_SLOPE_YEARS, change_table, slope_table
 from inventory.inputs.proxies.choice import AREA
 from inventory.model.allocation import Allocation

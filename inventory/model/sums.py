@@ -1,9 +1,45 @@
-"""What the tables need from a block's maps. The last axis of each array is the regions; NaN means unknown."""
+"""A block's maps summed by region, and the rows that the tables of those sums share."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from inventory.core.totals import TOTAL
+from inventory.core.units import UG_PER_G
+from inventory.inputs.proxies.choice import AREA
+from inventory.model.allocation import Allocation, mapped_cells
+from inventory.spatial.grid import Window
+
+Bands = dict[str, np.ndarray]  # a layer's flat cells, by band name
+
+
+@dataclass(frozen=True)
+class BlockCells:
+    """The matrices are flat cells by regions."""
+
+    window: Window
+    coverage: sparse.csc_array
+    people: sparse.csc_array | None
+    mapped: np.ndarray
+
+    @classmethod
+    def load(cls, allocation: Allocation, people_proxy: str | None, block: Window) -> "BlockCells":
+        coverage = allocation.weights.get(block, AREA)
+        people = allocation.weights.get(block, people_proxy) if people_proxy else None
+        return cls(block, coverage, people, mapped_cells(coverage, allocation.mapped))
+
+    def over_ground(self, values: np.ndarray) -> np.ndarray:
+        """For each region, the sum of value x the share of the cell that it covers."""
+        return self.coverage.T @ values
+
+    def over_people(self, values: np.ndarray) -> np.ndarray:
+        """For each region, the sum of value x its people in the cell. NaN if no proxy counts them."""
+        if self.people is None:
+            return np.full(self.coverage.shape[1], np.nan)
+        return self.people.T @ values
 
 
 @dataclass(frozen=True)
@@ -68,3 +104,26 @@ class Sums:
 
 def _added(arrays: Iterable[np.ndarray]) -> np.ndarray:
     return np.add.reduce(list(arrays))
+
+
+@dataclass(frozen=True)
+class RegionRows:
+    """A row for each of `regions`, then one that sums them."""
+
+    regions: pd.DataFrame
+    year: int
+    cell_km2: float
+
+    @property
+    def cell_grams(self) -> float:
+        """In a cell that holds 1 µg/km2, or 1 pg/m2."""
+        return self.cell_km2 / UG_PER_G
+
+    def table(self, **columns: np.ndarray) -> pd.DataFrame:
+        labels = {"region": [*self.regions["region"], TOTAL], "name": [*self.regions["name"], TOTAL], "year": self.year}
+        return pd.DataFrame(labels | {name: np.append(values, values.sum()) for name, values in columns.items()})
+
+
+def summed_by_region(values: np.ndarray) -> np.ndarray:
+    """A column of such a table, from parts or classes by regions."""
+    return np.append(values.sum(axis=0), values.sum())

@@ -17,15 +17,19 @@ from scipy import sparse
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
 from inventory.inputs.ground import Ground
-from inventory.inputs.proxies.choice import AREA, Saturated
-from inventory.inputs.proxies.counts import CountRaster
+from inventory.inputs.proxies.choice import AREA, ProxyChoice, Saturated
+from inventory.inputs.proxies.raster_proxy import CountRaster
 from inventory.model.allocation import Allocation, Tiling, WeightStore, mapped_cells
+from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner, Scratch
-from inventory.model.saturated_weights import SaturationPass
+from inventory.model.saturation import SaturationPass
 from inventory.spatial.coverage import Outlines, trimmed
 from inventory.spatial.downscale import Proxy
 from inventory.spatial.grid import TILE, Grid, Window
 from inventory.spatial.regrid import amount_under
+
+_NEARLY_ALL = 0.9  # of a region's weight
+_WHOLE_CELL = 0.999
 
 
 class _Weighed(NamedTuple):
@@ -157,3 +161,32 @@ def _unmapped(tiling: Tiling, store: WeightStore, mapped: np.ndarray, key: str, 
         return store.get(block, key).T @ hidden.astype(float)
 
     return unmapped + sum(map(hidden_in, tiling.grid_blocks))
+
+
+def warn_of_misfit_weights(
+    parts: list[Part], choice: ProxyChoice, allocation: Allocation, names: pd.Series, notes: Notes
+) -> None:
+    for part in parts:
+        file = choice.files.get(part.proxy)
+        if not file or file.settings.kind != "weight":
+            continue
+        emits = part.amounts > 0
+        if empty := listing(names[emits & (allocation.totals[part.proxy] == 0)]):
+            notes.warn(f'The proxy "{part.proxy}" has nothing in {empty}, so {part.fuel} is spread by area there.')
+        on_border = _share_on_border(part.proxy, allocation) > _NEARLY_ALL
+        if crowded := listing(names[emits & on_border & (_share_on_border(AREA, allocation) < 0.5)]):
+            notes.warn(
+                f'The proxy "{part.proxy}" has next to nothing in {crowded} but along the border, so all of their '
+                f"{part.fuel} lands there. Give a proxy that covers them."
+            )
+
+
+def _share_on_border(key: str, allocation: Allocation) -> np.ndarray:
+    """Of each region's weight, in the cells that no one region fills."""
+    share = np.zeros(len(allocation.mapped))
+    for block in allocation.tiling.blocks:
+        coverage = allocation.weights.get(block, AREA)
+        is_cut = np.ones(block.size)
+        is_cut[coverage.indices[coverage.data > _WHOLE_CELL]] = 0
+        share += allocation.shares(block, {key})[key].gather(is_cut)
+    return share

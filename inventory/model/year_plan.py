@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.model.air_maps import AirMaps
-from inventory.model.block_cells import BlockCells
 from inventory.model.emission_maps import EmissionMaps
 from inventory.model.layers import EMISSION, POPULATION, TOTAL, Layer
-from inventory.model.sums import Sums
+from inventory.model.sums import BlockCells, Sums
 from inventory.spatial.grid import Window
 
 

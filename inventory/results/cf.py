@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from inventory.model.layers import Layer
-from inventory.results.grid_mapping import crs_for_gdal, grid_mapping, is_named_by_cf
+from inventory.results.crs_names import crs_for_gdal, grid_mapping, is_named_by_cf
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.projection import LONLAT, transformer
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+import numpy as np
 from pydantic import TypeAdapter
 
 from inventory.core.notes import Notes
 from inventory.inputs.downloaded import Download
 from inventory.model.layers import BOUNDS_NOTE, POPULATION, ROUTES, Layer
-from inventory.results.legend import Style
 from inventory.spatial.grid import Grid, Window
 
 _ROUNDING = (
@@ -23,6 +23,23 @@ _ROUNDING = (
 
 
 _adapter: Callable[[type], TypeAdapter] = cache(TypeAdapter)
+
+
+@dataclass(frozen=True)
+class Style:
+    """A class reaches up to and including its break. The last has no break, so no cell is ever hidden."""
+
+    breaks: list[float]
+    colours: list[str]
+    labels: list[str]
+
+    def classify(self, values: np.ndarray) -> np.ndarray:
+        """Each value's class, or one past the last for NaN."""
+        classes = np.zeros(np.shape(values), np.uint8)
+        for limit in np.array(self.breaks, float):
+            classes += values > limit
+        classes[np.isnan(values)] = len(self.colours)
+        return classes
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from inventory.model.layers import POPULATION, Layer
 from inventory.results import layout
-from inventory.results.chunks import ChunkShape, chunk_shape
 from inventory.results.geotiff import write_geotiff
+from inventory.results.hdf5 import ChunkShape, chunk_shape
 from inventory.results.manifest import RunManifest
 from inventory.results.netcdf import add_to_netcdf, create_netcdf
 from inventory.results.remainders import add_remainders

@@ -8,8 +8,7 @@ import numpy as np
 from inventory.formats.netcdf_library import open_netcdf
 from inventory.model.layers import Layer
 from inventory.results.cf import map_variables, position_variables, positions, run_coordinates
-from inventory.results.chunks import ChunkShape, write_chunks
-from inventory.results.hdf5 import add_map, new_netcdf, write_chunk, writing
+from inventory.results.hdf5 import ChunkShape, add_map, new_netcdf, write_chunk, write_chunks, writing
 from inventory.results.stored_maps import StoredMap
 from inventory.spatial.grid import TILE, Grid, Window
 

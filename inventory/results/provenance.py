@@ -9,7 +9,9 @@ from pathlib import Path, PurePosixPath
 
 import rasterio
 
-from inventory.formats.datasets import other_parts
+from inventory.formats.files import FOLDER_KEYS
+from inventory.formats.vector_files import SHAPEFILE_PARTS
+from inventory.formats.vrt import is_vrt, vrt_files
 from inventory.results.fingerprints import sha256
 from inventory.results.layout import DISTRIBUTION
 
@@ -50,3 +52,15 @@ def input_hashes(files: dict[str, Path]) -> dict[str, str]:
         folder = named.parent if named.name == path.name else named
         every_file |= {str(folder / part.name): part for part in other_parts(path)}
     return {name: sha256(path) for name, path in every_file.items()}
+
+
+def other_parts(path: Path) -> list[Path]:
+    if path.suffix == ".shp":
+        parts = [path.with_suffix(suffix) for suffix in SHAPEFILE_PARTS]
+    elif path.name in FOLDER_KEYS or path.suffix == ".adf":
+        parts = sorted(path.parent.iterdir())
+    elif is_vrt(path):
+        parts = vrt_files(path)
+    else:
+        parts = []
+    return [part for part in dict.fromkeys(parts) if part != path and part.is_file()]

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.results.deflating import byte_planes, compress, padded
 from inventory.results.precision import ALL_BITS, STORED, rounded
-from inventory.results.spool import Piece, Spool
+from inventory.results.spool import Piece, Spool, byte_planes, compress, padded
 from inventory.spatial.grid import TILE, Grid, Window
 
 _FIRST_FACTOR = 4  # an overview of half the size would add a quarter to the file, and is hardly quicker to draw

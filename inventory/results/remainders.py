@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from inventory.results.chunks import chunk_shape, write_chunks
-from inventory.results.hdf5 import FILTERS, writing
+from inventory.results.hdf5 import FILTERS, chunk_shape, write_chunks, writing
 from inventory.results.manifest import RunManifest
 from inventory.results.stored_maps import StoredMap
 from inventory.spatial.grid import Window

@@ -13,8 +13,8 @@ import numpy as np
 
 from inventory.model.execution import unused_file
 from inventory.model.layers import LOWER, UPPER, Layer
-from inventory.results.deflating import byte_planes, compress_planes
 from inventory.results.precision import COARSE_BITS, DETAIL_BITS, shortened
+from inventory.results.spool import byte_planes, compress_planes
 
 VALUE_BITS, RATIO_BITS = DETAIL_BITS, COARSE_BITS
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,6 @@ from inventory.inputs.trust import still_held
 from inventory.model.layers import Layer
 from inventory.model.shared_cells import SharedCells
 from inventory.results import layout
-from inventory.results.border_shares import read_shared_cells
 from inventory.results.csv_tables import read_table
 from inventory.results.fingerprints import is_unchanged, restored_boundaries
 from inventory.results.geopackage import read_boundaries
@@ -192,3 +192,16 @@ def _read_record(folder: Path) -> dict[str, Any]:
 
 def _damaged(folder: Path) -> InputError:
     return InputError(f"{folder / layout.MANIFEST} is damaged, or pcddf did not write it. Run the project again.")
+
+
+def write_shared_cells(path: Path, cells: SharedCells) -> None:
+    with path.open("wb") as file:
+        np.savez(file, *cells.by_proxy.values(), keys=list(cells.by_proxy))
+
+
+def read_shared_cells(path: Path) -> SharedCells:
+    try:
+        with np.load(path) as stored:
+            return SharedCells({str(key): stored[f"arr_{i}"] for i, key in enumerate(stored["keys"])})
+    except (BadZipFile, ValueError, KeyError):
+        raise InputError(f"{path} is damaged. Restore it, or run the project again.") from None

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from inventory.core.errors import listing
 from inventory.core.notes import Notes
-from inventory.emissions.totals import TOTAL, flagged_parts, lacking_parts
+from inventory.core.totals import TOTAL, flagged_parts, lacking_parts
 from inventory.model.mass_ledger import FILE_TOLERANCE
 from inventory.results.run_folder import RunFolder
 

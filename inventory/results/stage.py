@@ -1,5 +1,8 @@
 """An output folder that changes all at once or not at all.
 
+The list of renames is written to a journal before the first of them, and the journal is removed after the last. So a
+journal that is still there belongs to a swap that was interrupted, and says how to undo it.
+
 Files are written under a hidden work folder, then swapped in by renaming, with the manifest last. A journal lets an
 interrupted swap be undone. Only files that an earlier manifest lists are ever removed. The work folder is flat and its
 names are short, because Windows allows a path only 260 characters.
@@ -16,19 +19,53 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
 from inventory.core.errors import InputError, RunError, listing
 from inventory.results.fingerprints import fingerprint, is_unchanged
 from inventory.results.layout import DISTRIBUTION, FORMAT_VERSION, MANIFEST, ZARR
-from inventory.results.swap import Move, lies_within, swap, undo_swap
 
 _WORK = ".pcddf-work"
 _LOCK = ".pcddf-lock"
 _JOURNAL = f"{_WORK}/journal"
 _LONG_PATH = 248  # from which Windows refuses a folder, and says that it is not there
+
+
+class Move(NamedTuple):
+    """Both names are relative to the folder."""
+
+    source: str
+    target: str
+
+
+def swap(folder: Path, moves: list[Move], journal: Path) -> None:
+    unfinished = journal.with_suffix(".part")
+    unfinished.write_text(json.dumps(moves), encoding="ascii")
+    unfinished.replace(journal)
+    for move in moves:
+        target = folder / move.target
+        target.parent.mkdir(parents=True, exist_ok=True)
+        (folder / move.source).replace(target)
+    journal.unlink()
+
+
+def undo_swap(folder: Path, journal: Path) -> None:
+    """Does nothing unless a swap was interrupted."""
+    if not journal.exists():
+        return
+    for source_name, target_name in reversed(json.loads(journal.read_text(encoding="ascii"))):
+        source, target = folder / source_name, folder / target_name
+        was_moved = target.exists() and not source.exists()
+        if was_moved and lies_within(source, folder) and lies_within(target, folder):
+            target.replace(source)
+    journal.unlink()
+
+
+def lies_within(path: Path, folder: Path) -> bool:
+    """A name read from a file may lead anywhere."""
+    return path.resolve().is_relative_to(folder.resolve())
 
 
 class Stage:

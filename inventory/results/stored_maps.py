@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.model.layers import Layer
-from inventory.results.chunks import Chunk, ChunkShape, store_chunks
+from inventory.results.hdf5 import Chunk, ChunkShape, store_chunks
 from inventory.results.layout import tile_file
 from inventory.results.precision import ALL_BITS, COARSE_BITS, remainders, rounded_bands
 from inventory.results.pyramid import BlockTiles, known_tiles

@@ -3,9 +3,12 @@
 import math
 
 import numpy as np
+import scipy  # loads ndimage only when a run needs it
 from scipy import sparse
 
-from inventory.spatial.grid import Window
+from inventory.spatial.grid import Grid, Window
+
+_REACH = 4  # standard deviations
 
 
 def bilinear(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -93,3 +96,15 @@ def filled_from_nearest(values: np.ndarray, known: np.ndarray) -> np.ndarray:
         return np.where(known, values, 0)
     index, _ = nearest_known(known)
     return values[index]
+
+
+def smoothing_radius(grid: Grid, sigma_m: float) -> int:
+    """In cells."""
+    return round(_REACH * sigma_m / grid.resolution)
+
+
+def smoothed_per_km2(amounts: np.ndarray, grid: Grid, sigma_m: float) -> np.ndarray:
+    """By a Gaussian. Nothing lies beyond the array."""
+    radius = smoothing_radius(grid, sigma_m)
+    smoothed = scipy.ndimage.gaussian_filter(amounts, sigma_m / grid.resolution, mode="constant", radius=radius)
+    return smoothed / grid.cell_km2

@@ -5,7 +5,7 @@ import pytest
 from scipy import constants as si
 
 from inventory.formats.scale_words import find_multiplier
-from inventory.inputs.stations.measured_units import measured_unit
+from inventory.inputs.stations.measurements import measured_unit
 from inventory.inputs.unit_words import air_unit, factor_unit, fuel_unit, named_scheme
 from inventory.inputs.weather.field_units import convert
 

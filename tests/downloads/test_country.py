@@ -12,7 +12,7 @@ import pytest
 import shapely
 
 import inventory
-from inventory.inputs import china, grids
+from inventory.inputs import china, ground
 from tests.downloads.services import (
     CENSUS,
     COAL,
@@ -100,8 +100,8 @@ def test_china_until_ceads_is_put_in_its_folder(services, data, tmp_path, monkey
         CENSUS: (data / "china" / "census_counties_2020.xlsx").read_bytes(),
         worldpop("CHN"): (data / "china" / "population_2015.tif").read_bytes(),
     }
-    named = grids._named
-    monkeypatch.setattr(grids, "_named", lambda name: named(name) | {"resolution": 25_000})
+    named = ground._named
+    monkeypatch.setattr(ground, "_named", lambda name: named(name) | {"resolution": 25_000})
     project, text = started(tmp_path, "中国", years=[2021])
     assert tomllib.loads(text)["proxies"]["rural"]["refine"]["source"] == "population_2020.tif"
     result = emissions_only(project)

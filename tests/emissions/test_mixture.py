@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from inventory.emissions.draws import Sampler, Stream, Variable
+from inventory.core.monte_carlo import Sampler, Spread, Stream, Variable
 from inventory.emissions.mixture import Mixture
-from inventory.emissions.spread import Spread
 
 # EMEP/EEA household factors with their 95% ranges: wood stove, coal, efficient wood stove, wood boiler.
 SKEWED = [(800, 20, 5000), (800, 300, 1200), (250, 20, 2600), (550, 20, 2600)]

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from inventory.emissions.draws import Sampler, Stream, Variable
+from inventory.core.monte_carlo import Sampler, Spread, Stream, Variable
 from inventory.emissions.mixture import Mixture
-from inventory.emissions.spread import Spread
 from tests.support import ALL_LAYERS, box, cells, mentions, row
 
 BOTH = [

@@ -8,7 +8,7 @@ import pytest
 from inventory import InputError
 from inventory.core import errors, limits
 from inventory.core.notes import Notes
-from inventory.formats import delimited, names, workbooks
+from inventory.formats import names, table_files, workbooks
 from inventory.formats.table_files import read_sheets
 from inventory.project.schema.common import TableSettings
 from tests.support import box, mentions
@@ -39,7 +39,7 @@ OVERSIZED = {
 @pytest.mark.parametrize("content", OVERSIZED.values(), ids=OVERSIZED)
 def test_too_many_cells_are_refused_before_any_is_read(shop, monkeypatch, content):
     monkeypatch.setattr(limits, "TABLE_CELLS", 1000)
-    tidied = count_calls(monkeypatch, delimited, "tidy")
+    tidied = count_calls(monkeypatch, table_files, "tidy")
     with pytest.raises(InputError, match="big.csv spans.*1,000 cells"):
         read_sheets(shop.write("big.csv", content), TableSettings())
     assert not tidied

@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inventory import InputError
-from inventory.formats.lattices import regular_axis
+from inventory.formats.rasters import regular_axis
 from tests.settings.files import netcdf
 from tests.support import CRS, X, Y, box, mentions, row
 

@@ -14,7 +14,7 @@ from inventory.formats.names import Names
 from inventory.formats.raster_files import open_raster
 from inventory.inputs.fuel.share_table import read_share_table
 from inventory.inputs.release_profiles import read_release_profiles
-from inventory.inputs.sectors.eea_database import database_factor
+from inventory.inputs.sectors.masses import database_factor
 from inventory.inputs.sectors.plant_files import list_plants
 from inventory.inputs.stations.station_table import StationChoices, read_stations
 from inventory.jobs.preparation import read_inputs

@@ -5,7 +5,7 @@ import pytest
 
 import inventory
 from inventory import health
-from inventory.project.named_factors import NAMED_FACTORS
+from inventory.emissions.published_factors import NAMED_FACTORS
 from tests.support import ALL_LAYERS, box, cells, mentions, row
 
 OUTSIDE = "far outside the published range"

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import inventory
-from inventory.jobs import figures, year_maps
+from inventory.jobs import figures, run_to_folder
 from inventory.model.execution import Runner
 from inventory.spatial import precompiling
 from tests.support import ROOT
@@ -36,14 +36,14 @@ def test_a_background_job_is_stopped_when_the_main_one_fails():
 
 
 def test_a_year_that_cannot_be_written_stops_the_run(shop, monkeypatch):
-    writing_jobs = year_maps.writing_jobs
+    writing_jobs = run_to_folder.writing_jobs
 
     def full_in_the_first_year(stage, manifest, year, maps):
         if year == 2020:
             raise OSError(28, "No space left on device")
         return writing_jobs(stage, manifest, year, maps)
 
-    monkeypatch.setattr(year_maps, "writing_jobs", full_in_the_first_year)
+    monkeypatch.setattr(run_to_folder, "writing_jobs", full_in_the_first_year)
     shop.fuel(YEARS)
     with pytest.raises(inventory.RunError, match="No space left"):
         shop.run()

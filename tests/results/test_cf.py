@@ -14,7 +14,6 @@ import xarray as xr
 
 import inventory
 from inventory.model.layers import plain_layers
-from inventory.results import deflating
 from inventory.results.netcdf import create_netcdf
 from inventory.spatial.grid import Grid
 from tests.results.cf_checker import cf_faults
@@ -118,8 +117,8 @@ def test_without_isal(shop, monkeypatch):
     try:
         with monkeypatch.context() as patch:
             patch.setitem(sys.modules, "isal", None)
-            assert importlib.reload(deflating).zlib.__name__ == "zlib"
+            assert importlib.reload(spool).zlib.__name__ == "zlib"
             shop.run(output={"layers": ["emission"], "formats": ["netcdf"]})
     finally:
-        importlib.reload(deflating)
+        importlib.reload(spool)
     np.testing.assert_allclose(cells(inventory.open_run(shop.out)), shop.expected, rtol=1e-6)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import inventory
-from inventory.project.named_factors import NAMED_FACTORS
+from inventory.emissions.published_factors import NAMED_FACTORS
 from tests.manual import figures, sections, table_rows
 from tests.settings.declared import covers
 from tests.settings.files import workbook

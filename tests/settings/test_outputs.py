@@ -98,8 +98,9 @@ def test_blocks_and_threads_divide_the_work_and_keep_the_values(shop):
     def count_workers(*_):
         workers.append(len(set(threading.enumerate()) - before))
 
-    project = shop.project(grid={"crs": CRS, "resolution": 500}, compute={"block_size": 16, "threads": 1})
-    result = inventory.run(project, progress=count_workers)
-    assert max(workers) == 1
+    for threads, beside_the_caller in (1, 0), (3, 3):
+        project = shop.project(grid={"crs": CRS, "resolution": 500}, compute={"block_size": 16, "threads": threads})
+        result = inventory.run(project, progress=count_workers)
+        assert max(workers) <= beside_the_caller and any(workers) == bool(beside_the_caller)
     assert result.grids["emission"].chunks[1:] == ((16, 4), (16, 16, 8))
     np.testing.assert_allclose(cells(result), np.kron(shop.expected, np.ones((2, 2))))

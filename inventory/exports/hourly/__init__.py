@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
 from inventory.exports import Options, Writer
-from inventory.exports.hourly.clocks import read_zone
+from inventory.exports.hourly.clocks import Period, read_zone
 from inventory.exports.hourly.flow import Flow, Plan
-from inventory.exports.hourly.period import Period
 from inventory.exports.hourly.placing import reached_cells
 from inventory.exports.hourly.sources import layer_tops, run_sources
 from inventory.exports.hourly.speciation import choose_species

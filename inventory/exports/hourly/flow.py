@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.emissions.temporal_profiles import hour_shares
-from inventory.exports.hourly.clocks import Clocks
-from inventory.exports.hourly.period import Period
+from inventory.exports.hourly.clocks import Clocks, Period
 from inventory.exports.hourly.placing import GriddedEmission, missed, place
 from inventory.exports.hourly.sources import HourlySource
 from inventory.exports.hourly.speciation import Species

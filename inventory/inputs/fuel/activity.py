@@ -10,9 +10,8 @@ from inventory.core.notes import Notes
 from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year
 from inventory.formats.table_files import read_sheets
-from inventory.inputs.fuel.entry_records import regional_records
+from inventory.inputs.fuel.entry_records import LargerAreas, regional_records
 from inventory.inputs.fuel.fuel_names import fuel_names, require_fuel
-from inventory.inputs.fuel.larger_areas import LargerAreas
 from inventory.inputs.fuel.layouts import read_entries
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile
 from inventory.inputs.regions import Regions

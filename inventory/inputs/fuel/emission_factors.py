@@ -8,9 +8,9 @@ import numpy as np
 from inventory.chemistry.congeners import MASS
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.emissions import published_factors
+from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
 from inventory.inputs.unit_words import factor_unit
-from inventory.project import named_factors
-from inventory.project.defaults import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
 from inventory.project.schema.fuel import FactorSettings, FuelSettings
 
 _MOST_TIMES_USUAL = 20  # a larger factor with no unit may well be per GJ
@@ -105,9 +105,9 @@ def _given_factor(settings: FactorSettings, unit: str | None, tef: str | None, p
 
 def _named_factor(name: str, settings: FactorSettings, place: str, notes: Notes) -> Factor:
     """The published one, with the project's own spread if it has one."""
-    named = named_factors.NAMED_FACTORS[name]
-    if settings.unit and factor_unit(settings.unit, place)[0] != factor_unit(named_factors.UNIT, place)[0]:
-        raise InputError(f'{place}: "{name}" is in {named_factors.UNIT}, not in {settings.unit}. Remove unit.')
+    named = published_factors.NAMED_FACTORS[name]
+    if settings.unit and factor_unit(settings.unit, place)[0] != factor_unit(published_factors.UNIT, place)[0]:
+        raise InputError(f'{place}: "{name}" is in {published_factors.UNIT}, not in {settings.unit}. Remove unit.')
     if settings.phases == BOUND:
         raise InputError(f'{place}: "{name}" counts all phases. Remove phases.')
     stated = _with_spread(named.value, settings)
@@ -116,10 +116,10 @@ def _named_factor(name: str, settings: FactorSettings, place: str, notes: Notes)
         stated = stated._replace(low=named.low, high=named.high)
         spread = f"95% range {named.low:g} to {named.high:g}"
     notes.assume(
-        f"{place} has the {named.what}: {named.value:g} {named_factors.UNIT} in all phases, {spread}. "
-        f"Source: {named_factors.SOURCE}, table {named.table}."
+        f"{place} has the {named.what}: {named.value:g} {published_factors.UNIT} in all phases, {spread}. "
+        f"Source: {published_factors.SOURCE}, table {named.table}."
     )
-    return replace(make_factor(stated, named_factors.UNIT, place), phases=ALL_PHASES, is_named=True)
+    return replace(make_factor(stated, published_factors.UNIT, place), phases=ALL_PHASES, is_named=True)
 
 
 def _no_unit(place: str) -> InputError:

@@ -1,19 +1,21 @@
 """A table's figures with their regions and years matched. A sector's name stands where a fuel's would."""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from inventory.core.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems, listing
 from inventory.core.notes import Notes
-from inventory.formats.names import is_total
+from inventory.emissions.splitting import compare_totals
+from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year
-from inventory.inputs.fuel.larger_areas import LargerAreas
+from inventory.inputs import china
 from inventory.inputs.fuel.layouts.interface import Entry
-from inventory.inputs.fuel.total_rows import compare_totals
+from inventory.inputs.regions import Regions
 from inventory.inputs.unit_words import Unit
 
 _NATION = ""  # the region of a row that sums all others
@@ -21,6 +23,57 @@ _UNNAMED = "the whole area"
 SPLIT_HINT = "To share a larger area's figures among the regions, set split = true."
 _Meaning = TypeVar("_Meaning")
 _Reader = Callable[[str, str], _Meaning]  # of a label as it is written, and its place
+
+
+@dataclass(frozen=True)
+class LargerAreas:
+    """`split` is true for the project's regions as a whole, or lists those that the whole consists of."""
+
+    regions: Regions
+    split: bool | list[str]
+
+    @cached_property
+    def _macro_regions(self) -> Names:
+        return Names(dict.fromkeys(filter(None, self.regions.unfiltered["macro_region"]), ()))
+
+    def is_group(self, written: str) -> bool:
+        """Whether it is a macro-region, or a province of the built-in counties, with a figure to split."""
+        return bool(self.split and (self._macro_regions.codes(written) or self.regions.subtotals.codes(written)))
+
+    def members(self, written: str, all_written: Collection[str], place: str, notes: Notes) -> tuple[str, ...] | None:
+        """The area's regions, or None if it is no larger area. Any name is the whole's if the table has no other."""
+        if not self.split or self.regions.names.codes(written):
+            return None
+        if self.is_group(written):
+            inside = replace(self.regions, table=self.regions.unfiltered).select([written], place)
+        elif is_total(written) or len(all_written) == 1:
+            inside = self._whole(notes)
+        else:
+            return None
+        return self._kept(inside, written, place)
+
+    def _whole(self, notes: Notes) -> set[str]:
+        if isinstance(self.split, list):
+            return self.regions.select(self.split, "activity.split")
+        codes = set(self.regions.unfiltered["region"])
+        if not self.regions.in_china:
+            return codes
+        notes.assume(
+            "A figure for all of China is split among the 31 mainland provinces, as its statistics cover those."
+        )
+        return {code for code in codes if china.province_of(code) not in china.register()["own_statistics"]}
+
+    def _kept(self, inside: set[str], written: str, place: str) -> tuple[str, ...]:
+        """All of them, or none. Those that remained would otherwise get the fuel of the others too."""
+        kept = inside & set(self.regions.table["region"])
+        if kept and kept != inside:
+            names = self.regions.unfiltered.set_index("region")["name"]
+            raise InputError(
+                f"{place}: the figure for {written or 'the whole'} cannot be split, since regions.only leaves out "
+                f"{listing(names[sorted(inside - kept)], 4)}. To map a part, use [grid] around instead. If the figure "
+                'is only for the regions that are kept, list them: split = ["...", "..."].'
+            )
+        return tuple(sorted(kept))
 
 
 class _ReportingArea(NamedTuple):

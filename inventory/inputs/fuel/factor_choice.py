@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.emissions.appliances import UNDIVIDED
+from inventory.emissions.published_factors import FACTORS
 from inventory.inputs.fuel.emission_factors import Factor, appliance_factors, fuel_factor
 from inventory.inputs.fuel.factor_table import FactorRow
 from inventory.inputs.fuel.fuel_names import fuel_names, require_fuel
 from inventory.inputs.fuel.scoped_rows import Scope
-from inventory.project.defaults import FACTORS
 from inventory.project.schema import Project
 
 _GENERAL: Scope = (None, None)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
-from inventory.project.defaults import HEATING_VALUE_HINT, HEATING_VALUES
+from inventory.emissions.published_factors import HEATING_VALUE_HINT, HEATING_VALUES
 from inventory.project.schema.fuel import FuelSettings
 
 _MJ_PER_GJ = 1000

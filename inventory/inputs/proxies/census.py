@@ -12,11 +12,12 @@ import numpy as np
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
 from inventory.formats.repeats import Repeat, Repeats
+from inventory.formats.scale_words import Multiplier, heading_multipliers
 from inventory.formats.selection import rows_where
 from inventory.formats.sheets import text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table, read_table
 from inventory.formats.unread import find_scales, is_scale_heading
-from inventory.inputs.proxies.census_scale import people_per_unit
+from inventory.inputs.qualifiers import captions
 from inventory.project.schema.places import ProxySettings
 
 _PEOPLE_HEADINGS = ("population", "people", "pop", "人口数_合计", "总人口", "常住人口", "人口数", "人口")
@@ -106,3 +107,20 @@ def _people_headings(table: Table, key: int, setting: str | None) -> list[str]:
     if len(figures) == 1 and not _NOT_PEOPLE.search(figures[0]):
         return figures
     return list(_PEOPLE_HEADINGS)
+
+
+def _is_doubtful(multiplier: Multiplier) -> bool:
+    is_usual = multiplier.size in (1e3, 1e4, 1e6)
+    return multiplier.is_a_count or not (multiplier.is_certain or is_usual)
+
+
+def people_per_unit(table: Table, column: int) -> float:
+    """10,000 for a column in 万人, and so on."""
+    for texts in table.headings[column], captions(table):
+        multipliers = [multiplier for words in texts for multiplier in heading_multipliers(words)]
+        found = {multiplier.size for multiplier in multipliers}
+        if len(found) > 1 or any(map(_is_doubtful, multipliers)):
+            raise InputError(f"{table.describe(column)}: its scale is unclear. Give plain numbers of people.")
+        if found:
+            return found.pop()
+    return 1.0

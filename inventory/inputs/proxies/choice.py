@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from inventory.core.errors import InputError, listing, require_choice
 from inventory.core.notes import Notes
-from inventory.emissions.saturation import SMOOTHING_M
 from inventory.model.layers import POPULATION
 from inventory.project.schema import Project
 from inventory.project.schema.places import ProxySettings
 
+SMOOTHING_M = 4000  # the standard deviation of the Gaussian that gives the density around a place
 AREA = "area"  # in place of a proxy: evenly over the ground
 
 

@@ -13,13 +13,12 @@ from inventory.formats.points import read_points
 from inventory.formats.selection import rows_where
 from inventory.formats.vectors import Features, RawLayer
 from inventory.inputs.ground import Ground
-from inventory.inputs.proxies.polygon_proxy import read_figures
+from inventory.inputs.proxies.peopled_areas import read_figures
 from inventory.inputs.regions import Regions
 from inventory.project.schema.places import ProxySettings
 from inventory.spatial.date_line import project_lines
-from inventory.spatial.downscale import Proxy
+from inventory.spatial.downscale import Placed, Proxy
 from inventory.spatial.locating import NOWHERE, located
-from inventory.spatial.placed import Placed
 from inventory.spatial.projection import transformer
 
 _REACH_M = 2000

@@ -16,11 +16,9 @@ from inventory.formats.xyz import XYZ_SUFFIXES
 from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.census_proxy import Counties, read_census_areas
 from inventory.inputs.proxies.choice import ProxyFile
-from inventory.inputs.proxies.counts import CountRaster, KnownGround
-from inventory.inputs.proxies.peopled_areas import PeopledAreas, check_counted_once, check_figures
+from inventory.inputs.proxies.peopled_areas import PeopledAreas, check_counted_once, check_figures, read_polygon_areas
 from inventory.inputs.proxies.placed_proxy import line_proxy, point_proxy
-from inventory.inputs.proxies.polygon_proxy import read_polygon_areas
-from inventory.inputs.proxies.raster_proxy import read_people_raster
+from inventory.inputs.proxies.raster_proxy import CountRaster, KnownGround, read_people_raster
 from inventory.inputs.regions import Regions
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.downscale import Proxy

@@ -1,22 +1,138 @@
 """A raster of people, checked against the regions. It is a proxy by itself, or places people within areas."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import shapely
 
+from inventory.core import limits
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
+from inventory.formats.mosaics import joined
+from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent
 from inventory.inputs.ground import Ground
-from inventory.inputs.proxies.counts import CountRaster, no_overlap, open_counts
 from inventory.project.schema.places import ProxySettings, Refinement
 from inventory.spatial.grid import Grid, Window
-from inventory.spatial.mesh import pixel_positions, turns
+from inventory.spatial.mesh import pixel_positions, turns, windows_under
 from inventory.spatial.projection import project_shapes
+from inventory.spatial.true_areas import pixel_areas_km2
 
+_KEPT_PIXELS = 64_000_000  # a part up to this size is read once and kept in memory
+_PEOPLE_ON_EARTH = 2e10
+_INTEGER_CEILINGS = (65535, 2147483647, 4294967295)
+_MOST_AT_CEILING = 0.001  # of the pixels; if more hold such a number, it marks missing data
+_SURVEY_BLOCK = 4096  # pixels across
 _POINTS_ACROSS = 300  # about this many are tried along the regions' longer side
 _NEARLY_ALL = 0.95  # of a region's area
+
+
+@dataclass
+class CountRaster:
+    raster: Raster
+    step: int
+    is_density: bool
+    is_people: bool = True  # and not weights of any size
+    _kept: list[tuple[Window, np.ndarray]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.crs = self.raster.crs
+        self.transform = self.raster.transform
+        self.shape = self.raster.shape
+
+    def __getstate__(self) -> dict:
+        """Workers on a cluster read their own windows."""
+        return self.__dict__ | {"_kept": []}
+
+    def forget(self) -> None:
+        self._kept = []
+
+    def read(self, window: Window) -> np.ndarray:
+        for part, values in self._kept:
+            if part.overlap(window) == window:
+                return values[window.within(part)]
+        return self._counts(window, self.raster.read(window, [self.step])[0])
+
+    def _counts(self, window: Window, values: np.ndarray) -> np.ndarray:
+        values[np.isnan(values)] = 0
+        lowest = values.min()
+        if lowest < 0:
+            raise self._not_people(window, values, lowest, "negative")
+        highest = values.max()
+        if highest in np.array(_INTEGER_CEILINGS, values.dtype) and np.mean(values == highest) > _MOST_AT_CEILING:
+            raise self._not_people(window, values, highest, "the largest integer")
+        if self.is_density:
+            values *= pixel_areas_km2(self.crs, self.transform, window)
+        return values
+
+    def _not_people(self, window: Window, values: np.ndarray, odd: float, fault: str) -> InputError:
+        row, column = np.argwhere(values == odd)[0] + [window.top + 1, window.left + 1]
+        what = "people" if self.is_people else "a weight"
+        return InputError(
+            f"{self.raster.path.name}, row {row}, column {column}: {odd:.10g} is {fault} "
+            f"and cannot be {what}. If it marks missing data, set nodata = {odd:.10g}."
+        )
+
+    def survey(self, grid: Grid, area: Window) -> float:
+        """Check the part under `area` of the grid, keep it in memory if it is small, and return its people."""
+        name = self.raster.path.name
+        parts = windows_under(grid, area, self.crs, self.transform, self.shape)
+        pixels = sum(part.size for part in parts)
+        if pixels > limits.RASTER_CELLS:
+            raise InputError(
+                f"{name} has {pixels:,} cells over the regions, past the limit of {limits.RASTER_CELLS:,}. "
+                "Use a coarser one."
+            )
+        if pixels <= _KEPT_PIXELS:
+            self._kept = [(part, self.read(part)) for part in parts]
+        total = sum(self.read(block).sum(dtype=float) for part in parts for block in part.blocks(_SURVEY_BLOCK))
+        if self.is_people and total > _PEOPLE_ON_EARTH:
+            raise InputError(
+                f"{name} adds up to {total:.3g} people, more than live on Earth. "
+                "Check kind, and set nodata if a large number marks missing data."
+            )
+        return float(total)
+
+
+@dataclass
+class KnownGround:
+    """Each pixel's area in km2, or zero where the raster has nodata."""
+
+    counts: CountRaster
+
+    def __post_init__(self) -> None:
+        self.crs = self.counts.crs
+        self.transform = self.counts.transform
+        self.shape = self.counts.shape
+
+    def read(self, window: Window) -> np.ndarray:
+        known = ~np.isnan(self.counts.raster.read(window, [self.counts.step])[0])
+        return known * pixel_areas_km2(self.crs, self.transform, window)
+
+
+def no_overlap(raster: Raster) -> InputError:
+    west, north, east, south = extent(raster.transform, raster.shape)
+    return InputError(
+        f"{raster.path.name} does not overlap the regions: "
+        f"it spans x {west:g} to {east:g} and y {south:g} to {north:g}. "
+        "Give a file that covers them, or correct its crs."
+    )
+
+
+def open_counts(tiles: list[Path], settings: ProxySettings | Refinement) -> CountRaster:
+    together = Path(f"{tiles[0].name} and {len(tiles) - 1} more")
+    raster = joined([open_raster(path, settings, ("population", "pop")) for path in tiles], together)
+    band = settings.band or 1
+    is_ambiguous = raster.steps > 1 and not settings.band
+    if is_ambiguous or band > raster.steps:
+        raise InputError(
+            f"{raster.path.name} has {raster.steps} bands or time steps. "
+            f"Set band to the one with the people, from 1 to {raster.steps}."
+        )
+    return CountRaster(
+        raster, step=band - 1, is_density=settings.kind == "density", is_people=settings.kind != "weight"
+    )
 
 
 def read_people_raster(

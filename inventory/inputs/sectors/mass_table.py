@@ -1,7 +1,7 @@
 """A plain table of masses or activity: region, year, sector, amount and unit, or with a column for each year."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
@@ -74,3 +74,15 @@ def unit_of(table: Table, row: Row, column: int, units: int | None) -> str:
 
 def refuse_scales(table: Table, read: Collection[int | None], notes: Notes) -> None:
     raise_problems(scale.problem() for scale in find_scales(table, read, notes))
+
+
+def with_setting(stated: str, setting: object, kind: str, meaning: Callable[[str], object], place: str) -> str:
+    """It fills a gap, or stands in for words that mean nothing. It may not contradict the table."""
+    if setting is None:
+        return stated
+    if stated and meaning(stated) and meaning(stated) != meaning(str(setting)):
+        raise InputError(
+            f'{place} gives the {kind} "{stated}", but the project sets {kind} = "{setting}". '
+            "Remove the setting or correct it, or choose the rows with where."
+        )
+    return str(setting)

@@ -16,14 +16,12 @@ from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
 from inventory.formats.spelling import plain
 from inventory.formats.table_files import read_sheets
-from inventory.inputs.fuel.entry_records import regional_records
-from inventory.inputs.fuel.larger_areas import LargerAreas
+from inventory.inputs.fuel.entry_records import LargerAreas, regional_records
 from inventory.inputs.fuel.layouts.interface import Entry
 from inventory.inputs.regions import Regions
 from inventory.inputs.sectors.annex_i import read_annex_masses
-from inventory.inputs.sectors.labels import with_setting
-from inventory.inputs.sectors.mass_table import read_mass_table
-from inventory.inputs.sectors.weighing import MassConverter, converter_for
+from inventory.inputs.sectors.mass_table import read_mass_table, with_setting
+from inventory.inputs.sectors.masses import MassConverter, converter_for
 from inventory.inputs.unit_words import Unit
 from inventory.project.schema import Project
 from inventory.project.schema.sectors import Emissions

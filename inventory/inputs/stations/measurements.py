@@ -3,26 +3,68 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from inventory.core.errors import InputError, Problems, listing
 from inventory.core.notes import Notes
+from inventory.core.units import YEAR_DAYS
 from inventory.formats.numbers import is_number
-from inventory.formats.sheets import Row, text
+from inventory.formats.sheets import Row, text, tidy
 from inventory.formats.tables import UNIT_HEADINGS, Table
 from inventory.formats.unread import refuse_scales
 from inventory.inputs.qualifiers import refuse_multiplied
 from inventory.inputs.samples.sample_cells import NON_DETECT
-from inventory.inputs.stations.measured_units import DEPOSITION, UNIT_HINT, MeasuredUnit, measured_unit
+from inventory.inputs.unit_words import GRAMS, named_scheme, without_teq
 from inventory.inputs.weather.kinds import names_weather
 
+CONCENTRATION, DEPOSITION = "concentration", "deposition"
+UNIT_HINT = "Use one such as fg I-TEQ/m3, pg/m3, ng/m3, pg I-TEQ/m2/day or ng/m2/yr."
+_DAYS = {"d": 1, "day": 1, "天": 1, "日": 1, "week": 7, "month": YEAR_DAYS / 12, "月": YEAR_DAYS / 12}
+_DAYS |= dict.fromkeys(("y", "yr", "year", "a", "annum", "年"), YEAR_DAYS)
+_SQUARE_METRES = {"m": 1, "cm": 1e-4, "km": 1e6}
+_MASS = r"(?<![a-z])(?P<mass>[fpnuμm]?g)"
+_PER = r"(?:[ /.·*(]|per)*"
+_POWER = r"(?:\^|\*\*)?-?"
+_AREA = rf"(?P<length>[ck]?m){_POWER}2"
+_PERIOD = rf"(?P<period>{'|'.join(sorted(_DAYS, key=len, reverse=True))})(?:{_POWER}1)?"
+_END = r"(?![a-z\d])"
+_IN_AIR = re.compile(rf"{_MASS}{_PER}n?m{_POWER}3{_END}")
+_DEPOSITION_UNITS = [re.compile(f"{_MASS}{_PER}{a}{_PER}{b}{_END}") for a, b in ((_AREA, _PERIOD), (_PERIOD, _AREA))]
 VALUE_HEADINGS = (
     "concentration", "deposition", "value", "measured", "observed", "mean", "annual mean", "teq", "浓度", "沉降通量",
 )  # fmt: skip
 _DIOXIN = re.compile(r"teq|pcdd|dioxin|二[噁恶]英|毒性当量", re.IGNORECASE)
 _BY_RAIN = re.compile(r"wet|rain|precip|降[水雨]", re.IGNORECASE)
 _DEPOSITED = re.compile(r"depos|沉降", re.IGNORECASE)
+
+
+class MeasuredUnit(NamedTuple):
+    """`size` is in g per m3, or in g per m2 and day."""
+
+    kind: str
+    size: float
+    label: str  # without the TEQ words
+    tef: str | None
+    is_teq: bool
+
+
+def measured_unit(words: str) -> MeasuredUnit | None:
+    """The unit among these words. Its TEQ words may stand anywhere in them."""
+    words = tidy(words).replace("_", " ")
+    plain = without_teq(words).lower()
+    tef = named_scheme(words)
+    is_teq = bool(tef or re.search(r"teq|毒性当量", words, re.IGNORECASE))
+    if found := _IN_AIR.search(plain):
+        return MeasuredUnit(CONCENTRATION, GRAMS[found["mass"]], f"{found['mass']} m-3", tef, is_teq)
+    for pattern in _DEPOSITION_UNITS:
+        if found := pattern.search(plain):
+            size = GRAMS[found["mass"]] / _SQUARE_METRES[found["length"]] / _DAYS[found["period"]]
+            return MeasuredUnit(
+                DEPOSITION, size, f"{found['mass']} {found['length']}-2 {found['period']}-1", tef, is_teq
+            )
+    return None
 
 
 @dataclass(frozen=True)

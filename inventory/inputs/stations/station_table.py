@@ -8,7 +8,7 @@ import pandas as pd
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
-from inventory.formats.file_options import TableOptions
+from inventory.formats.files import TableOptions
 from inventory.formats.numbers import is_missing, is_number, read_year
 from inventory.formats.points import Points, read_points
 from inventory.formats.sheets import text

@@ -19,13 +19,12 @@ from inventory.formats.raster_files import is_raster
 from inventory.inputs.ground import Ground
 from inventory.inputs.regions import Regions
 from inventory.inputs.weather.climate import climate_fields, has_climate
-from inventory.inputs.weather.from_numbers import read_typed_field
 from inventory.inputs.weather.from_raster import read_raster_field
 from inventory.inputs.weather.from_table import read_table_field
-from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.kinds import KINDS
 from inventory.inputs.weather.land_sample import Footprint, LandSample
 from inventory.inputs.weather.plausibility import check_year
+from inventory.inputs.weather.weather_input import WeatherInput, read_typed_field
 from inventory.project.schema.air import Air, AirSource
 from inventory.spatial.field import Field
 

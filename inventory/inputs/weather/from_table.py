@@ -13,9 +13,9 @@ from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, read_table
 from inventory.inputs.ground import Ground
 from inventory.inputs.regions import Regions
 from inventory.inputs.weather.field_units import convert
-from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.table_areas import FEW_LEFT_OUT, NamedAreas, find_areas, places_of
 from inventory.inputs.weather.table_records import read_records
+from inventory.inputs.weather.weather_input import WeatherInput
 from inventory.project.schema.air import AirSource
 from inventory.spatial.field import Field
 

@@ -7,8 +7,8 @@ import numpy as np
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.inputs.weather.field_units import convert
-from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.kinds import KINDS, unit_cure
+from inventory.inputs.weather.weather_input import WeatherInput
 
 
 class _Range(NamedTuple):

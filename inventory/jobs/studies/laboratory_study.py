@@ -9,10 +9,10 @@ from inventory.chemistry.toxicity import describe_samples, tef_weights
 from inventory.core.notes import Notes
 from inventory.emissions.laboratory import factor_tables
 from inventory.emissions.plausibility import warn_of_burns
+from inventory.emissions.published_factors import FACTOR_UNIT
 from inventory.inputs.samples.amounts import read_samples
 from inventory.inputs.samples.burns import read_burns
 from inventory.jobs.studies.study_job import File, Job
-from inventory.project.defaults import FACTOR_UNIT
 from inventory.results.result import Study
 
 

@@ -1,13 +1,15 @@
-"""Deposition at sites, from their weather and either their samples or their PM10."""
+"""Deposition at sites, from their weather and either their samples or their PM10, and how it responds to each input."""
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from inventory.atmosphere import particulates
 from inventory.atmosphere.deposition import Removal
+from inventory.atmosphere.sensitivity import chen_sensitivity
 from inventory.atmosphere.site import site_tables
 from inventory.chemistry.congeners import DEFAULT_PROFILE
 from inventory.core.errors import InputError, listing, require_choice
@@ -21,6 +23,7 @@ from inventory.results.result import Study
 from inventory.results.stage import Stage
 
 _MOST_SITE_FIGURES = 12
+_MILD_C = 10
 
 
 def site(
@@ -148,3 +151,21 @@ def _draw_sites(stage: Stage, periods: pd.DataFrame, congeners: pd.DataFrame, su
         own_congeners = congeners[congeners["site"] == name]
         own_summary = summary[summary["site"] == name]
         site_figures.draw_site(stage, f"site_{number}", name, own_congeners, own_summary, tef)
+
+
+def sensitivity(out: File, base: dict[str, Any], removal: Removal) -> Study:
+    """The tables `curves` and `ranking`. `base` holds those arguments of `chen_sensitivity` that the user set."""
+    notes = Notes()
+    curves, ranking = chen_sensitivity(**base, removal=removal)
+    if "temperature_c" in base and base["temperature_c"] < _MILD_C:
+        notes.warn(
+            "Temperature changes by a share of its value in °C, as in the paper. "
+            "Near or below 0 °C its curve and rank mean little."
+        )
+    return Job("sensitivity").finish(
+        {"curves": curves, "ranking": ranking},
+        out,
+        notes,
+        settings=base | asdict(removal),
+        write_more=lambda stage: site_figures.draw_sensitivity(stage, curves),
+    )

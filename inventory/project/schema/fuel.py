@@ -8,7 +8,7 @@ from pydantic import (
     model_validator,
 )
 
-from inventory.project.named_factors import NAMED_FACTORS
+from inventory.emissions.published_factors import NAMED_FACTORS
 from inventory.project.schema.common import (
     SHARES_TOLERANCE,
     Distribution,

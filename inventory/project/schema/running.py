@@ -10,7 +10,7 @@ from pydantic import (
 
 from inventory.chemistry.congeners import MASS, find_congener
 from inventory.core import limits
-from inventory.emissions.draws import Sampler
+from inventory.core.monte_carlo import Sampler
 from inventory.model.layers import plain_layers
 from inventory.project.schema.common import Distribution, Positive, Section, Year, listed, one_of, sorted_set
 

@@ -13,8 +13,7 @@ from inventory.formats.numbers import read_year
 from inventory.formats.sheets import Sheet, text
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics import statistic_layout
-from inventory.inputs.fuel.layouts.statistics.headed_rows import HeadedRows, headed_rows
-from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
+from inventory.inputs.fuel.layouts.statistics.interface import HeadedRows, Observation, Statistic, headed_rows
 
 _STATE_HEADINGS = ("State", "StateCode")
 _PHYSICAL_UNITS = {"CL": "thousand short tons"}  # the others are volumes, which are not read

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from inventory.core.errors import InputError
 from inventory.formats.sheets import Sheet, text
 from inventory.inputs.fuel.layouts.eurostat.codes import TIME, as_code, observation
-from inventory.inputs.fuel.layouts.statistics.headed_rows import HeadedRows, headed_rows
-from inventory.inputs.fuel.layouts.statistics.interface import Observation
+from inventory.inputs.fuel.layouts.statistics.interface import HeadedRows, Observation, headed_rows
 
 _VALUE = "OBS_VALUE"
 _FLAG = "OBS_FLAG"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from inventory.core.errors import InputError, listing, raise_problems
 from inventory.core.notes import Notes
+from inventory.emissions.published_factors import FUEL_ALIASES
 from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
 from inventory.formats.spelling import plain, spellings, without_brackets
@@ -20,7 +21,6 @@ from inventory.inputs.fuel.layouts.general.fuel_table import (
     Labels,
 )
 from inventory.inputs.unit_words import UNIT_CURE, UNIT_HINT, fuel_unit, stated_unit
-from inventory.project.defaults import FUEL_ALIASES
 
 _SERIAL_HEADINGS = {"no", "id", "index", "序号", "编号", *map(plain, CODE_HEADINGS)}
 

@@ -11,12 +11,16 @@ from functools import partial
 from inventory.core.errors import Problems, listing
 from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
-from inventory.inputs.fuel.layouts.statistics.areas import of_regions
 from inventory.inputs.fuel.layouts.statistics.fuel_codes import of_fuels
 from inventory.inputs.fuel.layouts.statistics.interface import Statistic
-from inventory.inputs.fuel.layouts.statistics.narrowing import in_one_unit, of_households, of_year, picked_by_where
-from inventory.inputs.fuel.layouts.statistics.sums import StatisticFigure, added_up
-from inventory.inputs.fuel.layouts.statistics.suspect_series import warn_of_suspect_series
+from inventory.inputs.fuel.layouts.statistics.narrowing import (
+    in_one_unit,
+    of_households,
+    of_regions,
+    of_year,
+    picked_by_where,
+)
+from inventory.inputs.fuel.layouts.statistics.sums import StatisticFigure, added_up, warn_of_suspect_series
 
 
 def statistic_layout(statistic: Statistic) -> Layout:

@@ -1,14 +1,17 @@
 """What the module of an official statistic says of it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from inventory.formats.sheets import Cell, Row, Sheet
+from inventory.core.errors import InputError
+from inventory.formats.sheets import Cell, Row, Sheet, text
+from inventory.formats.spelling import plain
 from inventory.inputs.countries import find_country
 from inventory.inputs.fuel.layouts.interface import FuelFile
 
 BREAK = "a break in the series"
+_SEARCH_ROWS = 10
 
 
 class Observation(NamedTuple):
@@ -61,3 +64,24 @@ class Statistic:
     # For one that lists all countries or states: what an area may be called, its plain name first.
     area_names: Callable[[str], list[str]] | None = None
     own_settings: tuple[str, ...] = ()
+
+
+class HeadedRows(NamedTuple):
+    sheet: Sheet
+    headings: list[str]  # those that are known, as the statistic spells them
+    rows: list[Row]
+
+    def year(self, row: Row, column: int) -> str:
+        if row.cells[column] == "":
+            raise InputError(f"{self.sheet.place(row)} has no year. The file may be cut short: download it again.")
+        return text(row.cells[column])
+
+
+def headed_rows(sheet: Sheet, known: Collection[str], is_header: Callable[[list[str]], bool]) -> HeadedRows | None:
+    spelling = {plain(heading): heading for heading in known}
+    for index, row in enumerate(sheet.rows[:_SEARCH_ROWS]):
+        headings = [words if words in known else spelling.get(plain(words), words) for words in map(text, row.cells)]
+        if is_header(headings):
+            below = [each for each in sheet.rows[index + 1 :] if each.cells != row.cells]
+            return HeadedRows(sheet, headings, below)
+    return None

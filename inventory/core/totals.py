@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory.emissions.draws import Sampler, Stream, by_stream
-from inventory.emissions.spread import interval
+from inventory.core.monte_carlo import Sampler, Stream, by_stream, interval
 
 TOTAL, ALL = "total", "all"
 

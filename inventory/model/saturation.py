@@ -1,24 +1,77 @@
-"""A warning where plain population puts much of a solid fuel in dense cities."""
+"""People in dense cities burn little solid fuel, since they have gas and district heat.
+
+A block's density needs the people in a halo around it. A raster gives them afresh, so that a city across the border
+counts too. Areas with counts are known only inside the regions, from the weights that the blocks have stored.
+"""
 
 import re
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from inventory.core.errors import listing
 from inventory.core.notes import Notes
-from inventory.emissions.saturation import SMOOTHING_M, USUAL_SATURATION
+from inventory.core.values import Values
 from inventory.emissions.sectors import HOUSEHOLDS
-from inventory.model.allocation import Allocation
+from inventory.inputs.proxies.choice import SMOOTHING_M, Saturated
+from inventory.model.allocation import Allocation, Tiling, WeightStore
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
+from inventory.spatial.coverage import scaled_by_cell
+from inventory.spatial.downscale import Proxy
 from inventory.spatial.grid import Window
-from inventory.spatial.smoothing import smoothed_per_km2
+from inventory.spatial.regrid import regrid
+from inventory.spatial.resample import refine, smoothed_per_km2, smoothing_radius
 
+USUAL_SATURATION = 500  # people per km2; chosen on Poland, and checked on China
+_FINEST_M = 500
 _DENSE_PER_KM2 = 1500  # an urban centre, in the UN's Degree of Urbanisation
 _MUCH = 0.1  # of a fuel's emission
 _MOST_CELLS_ACROSS = 3000
 _NOT_SOLID = re.compile(r"(?<![a-z])((bio)?gas|lpg|lng|oil|kerosene|diesel|liquids?)(?![a-z])|[气油]", re.IGNORECASE)
+
+
+def burning_share(people_per_km2: Values, saturation: float) -> Values:
+    """What a person burns at this density, relative to one in open country. It is a half at `saturation`."""
+    return 1 / (1 + people_per_km2 / saturation)
+
+
+@dataclass(frozen=True)
+class SaturationPass:
+    tiling: Tiling
+    store: WeightStore
+    proxies: dict[str, Proxy]
+    wanted: dict[str, Saturated]
+
+    def __call__(self, block: Window) -> dict[str, np.ndarray]:
+        """Store the block's weights under each key of `wanted`, and return their sums by region."""
+        densities = {key: self._density(key, block) for key in {each.people for each in self.wanted.values()}}
+        sums = {}
+        for key, saturated in self.wanted.items():
+            shares = burning_share(densities[saturated.people], saturated.saturation)
+            sums[key] = self.store.put(block, key, scaled_by_cell(self.store.get(block, saturated.proxy), shares))
+        return sums
+
+    def _density(self, key: str, block: Window) -> np.ndarray:
+        """Smoothed people per km2. Fine cells are first merged, since the density has no detail that small."""
+        factor = max(1, int(_FINEST_M / self.tiling.grid.resolution))
+        grid = self.tiling.grid.coarsened(factor)
+        halo = block.coarsened(factor).padded(smoothing_radius(grid, SMOOTHING_M) + 1)
+        proxy = self.proxies[key]
+        if proxy.raster and not proxy.zones:
+            people = regrid(proxy.raster, grid, halo)
+        else:
+            people = self._stored_people(key, halo, factor)
+        return refine(smoothed_per_km2(people, grid, SMOOTHING_M), halo, factor, block)
+
+    def _stored_people(self, key: str, halo: Window, factor: int) -> np.ndarray:
+        people = np.zeros(halo.shape)
+        for block in self.tiling.blocks:
+            coarse = block.coarsened(factor)
+            if common := coarse.overlap(halo):
+                people[common.within(halo)] += self.store.coarse_sums(key, factor, block)[common.within(coarse)]
+        return people
 
 
 def warn_of_city_burning(

@@ -1,11 +1,22 @@
-"""A field from one number, or from twelve, in the project file."""
+"""What every source of weather returns, and the simplest source: one number, or twelve, in the project file."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.inputs.weather.given_field import WeatherInput
 from inventory.inputs.weather.kinds import KINDS, check_plausible
 from inventory.inputs.weather.periods import Reading
 from inventory.spatial.field import Field
+
+
+@dataclass(frozen=True)
+class WeatherInput:
+    name: str  # a key of KINDS
+    source: str  # the file or the setting, for messages
+    field: Field
+    reading: Reading
+    is_file: bool = True
+    holes: np.ndarray | None = None  # by place, whether it was filled from its neighbours
 
 
 def read_typed_field(name: str, numbers: float | list[float]) -> WeatherInput:

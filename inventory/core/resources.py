@@ -11,7 +11,7 @@ INSTALL_HINT = (
 
 def bundled(folder: str) -> Path:
     """`grids` or `boundaries`: inside the package in a wheel, beside it in a checkout."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
 

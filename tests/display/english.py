@@ -9,8 +9,8 @@ from tests.support import ROOT
 SOURCE = ROOT / "inventory"
 # These notes reach only the terminal, or the manifests of other commands.
 _NOT_IN_REPORTS = (
-    "downloads", "inputs/stations", "inputs/release_profiles", "inputs/samples/site_weather", "inputs/samples/burns",
-    "jobs/aggregate", "jobs/area_sums", "jobs/check", "jobs/country", "jobs/evaluate", "jobs/example", "jobs/export",
+    "downloads", "exports", "inputs/stations", "inputs/release_profiles", "inputs/samples/site_weather", "inputs/samples/burns",
+    "jobs/aggregate", "jobs/zonal_statistics", "jobs/check", "jobs/country", "jobs/evaluate", "jobs/example", "jobs/export",
     "jobs/init", "jobs/new_project", "jobs/station_pairs", "jobs/studies",
 )  # fmt: skip
 _SAYING = ("tell", "assume", "warn", "doubt")

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 SCHEMES = {"i-tef": "I-TEQ", "who1998": "WHO1998-TEQ", "who2005": "WHO2005-TEQ", "who2022": "WHO2022-TEQ"}
-MASS = "mass"  # in place of a scheme: the plain mass of the 17 congeners
 
 # Retention indices and gas scavenging ratios are from Lin et al. (2010). The WHO 2022 column rests on two secondary
 # copies.

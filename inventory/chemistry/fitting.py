@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from inventory.chemistry.congeners import CONGENERS, MASS
+from inventory.chemistry.congeners import CONGENERS
 from inventory.chemistry.partitioning import MODELS, Partitioning, hung_vapour_pressure
 from inventory.chemistry.toxicity import teq
+from inventory.core.pollutant import MASS
 from inventory.core.values import Values
 
 FEWEST_POINTS = 3

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE, MASS, SCHEMES, find_congener
+from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE, SCHEMES, find_congener
 from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.pollutant import MASS
 from inventory.core.values import Values, as_values
 
 NON_DETECTS = {"zero": 0.0, "half": 0.5, "limit": 1.0}  # share of the detection limit that is counted
@@ -59,11 +60,6 @@ def convert_teq(value: Values, source: str, target: str, profile: pd.Series = DE
     if hasattr(value, "dims"):
         return converted.drop_attrs(deep=False).assign_attrs(tef=target)
     return converted
-
-
-def teq_shares(profile: pd.Series, tef: str) -> np.ndarray:
-    """Each congener's share of the TEQ of a mixture with this mass profile."""
-    return (profile * tef_weights(tef) / teq(profile, tef)).to_numpy()
 
 
 def furan_ratio(amounts: pd.DataFrame) -> pd.Series:

@@ -94,10 +94,10 @@ def interval(draws: np.ndarray) -> tuple[float, float]:
 
 
 class Variable(NamedTuple):
-    """One uncertain input: a fuel's factor or its activity."""
+    """One uncertain input: a source's factor or its activity."""
 
     kind: str
-    fuel: str
+    source: str
     region: str
     year: str
     spread: Spread
@@ -105,7 +105,7 @@ class Variable(NamedTuple):
     @property
     def name(self) -> tuple[str, ...]:
         """Variables of one name are drawn together, whatever their spreads."""
-        return self.kind, self.fuel, self.region, self.year
+        return self.kind, self.source, self.region, self.year
 
 
 class Stream(NamedTuple):
@@ -128,11 +128,11 @@ class Sampler:
         for row in rows.fillna({"factor_cv": 0, "factor_low": 1, "factor_high": 1}).itertuples():
             factor_spread = Spread(row.factor_distribution, row.factor_cv, row.factor_low, row.factor_high)
             activity_spread = Spread(row.activity_distribution, row.activity_cv)
-            counted_as = getattr(row, "moved_from", "") or row.fuel  # runs of version 1.0 moved nothing
+            counted_as = row.moved_from or row.source
             shared_across = self.activity_shared_across
-            if getattr(row, "split", False):  # the shares of one figure have one error
+            if row.split:  # the shares of one figure have one error
                 shared_across += ("regions",)
-            factor = _variable("factor", row.fuel, row, factor_spread, self.factor_shared_across)
+            factor = _variable("factor", row.source, row, factor_spread, self.factor_shared_across)
             activity = _variable("activity", counted_as, row, activity_spread, shared_across)
             streams.append(Stream(factor, activity))
         return streams
@@ -160,10 +160,10 @@ def _total(sampler: Sampler, amounts: Iterable[tuple[Stream, float]]) -> np.ndar
 _kept_total = lru_cache(maxsize=64)(_total)
 
 
-def _variable(kind: str, fuel: str, row: pd.Series, spread: Spread, shared_across: tuple[str, ...]) -> Variable:
+def _variable(kind: str, source: str, row: pd.Series, spread: Spread, shared_across: tuple[str, ...]) -> Variable:
     region = SHARED if "regions" in shared_across else row.region
     year = SHARED if "years" in shared_across else str(row.year)
-    return Variable(kind=kind, fuel=fuel, region=region, year=year, spread=spread)
+    return Variable(kind=kind, source=source, region=region, year=year, spread=spread)
 
 
 @lru_cache(maxsize=2)
@@ -182,8 +182,8 @@ def _kept_multipliers(draws: int, seed: int) -> Callable[[Variable], np.ndarray]
 
 def _slices(draws: int, seed: int, name: tuple[str, ...]) -> tuple[np.ndarray, np.random.Generator]:
     """Each draw's slice of a variable, and the variable's generator as that leaves it."""
-    _, fuel, _, _ = name
-    common_factor = ("factor", fuel, SHARED, SHARED)
+    _, source, _, _ = name
+    common_factor = ("factor", source, SHARED, SHARED)
     slices, in_order = _common_slices(draws, seed, common_factor)
     generator = _generator(seed, ("own", *name))
     if name != common_factor:

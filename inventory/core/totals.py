@@ -1,20 +1,16 @@
-"""An inventory's rows summed by region, macro-region and nation.
-
-An inventory has a row for each region, year and fuel: its activity, emission_g (NaN if there is no figure), filled,
-split, and the spreads of its factor and activity. A fuel with appliances, or with use that was moved to it, has
-several.
-"""
+"""An inventory's rows summed by region, macro-region and nation."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from inventory.core.monte_carlo import Sampler, Stream, by_stream, interval
+from inventory.core.pollutant import Pollutant
 
 TOTAL, ALL = "total", "all"
 
@@ -52,38 +48,37 @@ class Sum:
 
     @property
     def status(self) -> str:
-        if np.isnan(self.emission_g):
-            return "missing"
-        flags = []
-        if self.filled:
-            flags.append("filled")
-        if self.split:
-            flags.append("split")
-        if self.incomplete:
-            flags.append("incomplete")
-        return " and ".join(flags) or "reported"
+        return status_of(self.emission_g, filled=self.filled, split=self.split, incomplete=self.incomplete)
+
+
+def status_of(emission_g: float, filled: bool, split: bool, incomplete: bool = False) -> str:
+    if np.isnan(emission_g):
+        return "missing"
+    flags = {"filled": filled, "split": split, "incomplete": incomplete}
+    return " and ".join(name for name, is_set in flags.items() if is_set) or "reported"
 
 
 class Year:
-    """One year of an inventory, ready to be summed many ways."""
+    """One year of an inventory, ready to be summed many ways. A source with no row in a region emits nothing there."""
 
-    def __init__(self, inventory: pd.DataFrame, year: int, sampler: Sampler) -> None:
+    def __init__(self, every_row: pd.DataFrame, year: int, regions: list[str], sampler: Sampler) -> None:
         self.year = year
+        self.regions = regions
         self.sampler = sampler
-        self.rows = inventory[inventory["year"] == year].reset_index(drop=True)
-        self.fuels = sorted(set(self.rows["fuel"]))
+        self.group_of = dict(zip(every_row["source"], every_row["group"], strict=True))
+        self.sources = sorted(self.group_of)
+        self.rows = every_row[every_row["year"] == year].reset_index(drop=True)
         self.streams = sampler.streams(self.rows)
         self._rows_of: dict[tuple[str, str], list[int]] = defaultdict(list)
-        for position, key in enumerate(zip(self.rows["region"], self.rows["fuel"], strict=True)):
+        for position, key in enumerate(zip(self.rows["region"], self.rows["source"], strict=True)):
             self._rows_of[key].append(position)
-        self._region_number, self.regions = pd.factorize(self.rows["region"])
+        self._region_number = pd.Index(regions).get_indexer(self.rows["region"])
         self._emission = self.rows["emission_g"].to_numpy()
         self._filled = self.rows["filled"].to_numpy()
-        self._split = np.zeros(len(self.rows), bool) | np.asarray(self.rows.get("split", False))  # 1.0 had no column
+        self._split = self.rows["split"].to_numpy()
 
-    def positions(self, area: Area, fuel: str) -> list[int]:
-        fuels = self.fuels if fuel == ALL else [fuel]
-        return [position for key in product(area.members, fuels) for position in self._rows_of.get(key, ())]
+    def positions(self, area: Area, source: str) -> list[int]:
+        return [position for region in area.members for position in self._rows_of.get((region, source), ())]
 
     def by_region(self, positions: np.ndarray) -> np.ndarray:
         """The emission of these rows in each of `regions`; NaN where none of them has a figure."""
@@ -91,36 +86,41 @@ class Year:
         figures = np.bincount(region, ~np.isnan(values), minlength=len(self.regions))
         return np.where(figures > 0, np.bincount(region, np.nan_to_num(values), minlength=len(self.regions)), np.nan)
 
-    def of_fuel(self, fuel: str) -> np.ndarray:
-        """The positions of its rows."""
-        return np.flatnonzero(self.rows["fuel"] == fuel)
+    def is_idle(self, source: str) -> np.ndarray:
+        """By region: whether the source has no row there."""
+        return np.array([(region, source) not in self._rows_of for region in self.regions])
 
-    def sum(self, area: Area, fuel: str) -> Sum:
-        """A fuel that this inventory does not have at all sums to zero."""
-        return self.sum_of(self.positions(area, fuel))
+    def sum(self, area: Area, source: str) -> Sum:
+        """`source` may be ALL."""
+        return self.sum_of(area, self.sources if source == ALL else [source])
 
-    def sum_of(self, rows: list[int]) -> Sum:
+    def sum_of(self, area: Area, sources: list[str]) -> Sum:
+        by_figure = [self._rows_of.get(key, []) for key in product(area.members, sources)]
+        rows = list(chain.from_iterable(by_figure))
         values = self._emission[rows]
         unknown = np.isnan(values)
-        total = np.nan if rows and unknown.all() else float(np.nansum(values))
-        amounts = by_stream([self.streams[i] for i in rows], values)
+        is_missing = all(by_figure) and unknown.all()
         return Sum(
-            total, amounts, filled=self._filled[rows].any(), split=self._split[rows].any(), incomplete=unknown.any()
+            emission_g=np.nan if is_missing else float(np.nansum(values)),
+            amounts=by_stream([self.streams[i] for i in rows], values),
+            filled=self._filled[rows].any(),
+            split=self._split[rows].any(),
+            incomplete=unknown.any(),
         )
 
     def bounds(self, amounts: dict[Stream, float]) -> tuple[float, float]:
         return interval(self.sampler.total(amounts)) if self.sampler.draws else (np.nan, np.nan)
 
 
-def fuels_of_either(before: Year, after: Year) -> list[str]:
-    return sorted({*before.fuels, *after.fuels})
+def sources_of_either(before: Year, after: Year) -> list[str]:
+    return sorted({*before.sources, *after.sources})
 
 
 def each_sum(years: list[Year], places: list[Area]) -> Iterator[tuple[Area, Year, str, Sum]]:
     for area in places:
         for year in years:
-            for fuel in [*year.fuels, ALL]:
-                yield area, year, fuel, year.sum(area, fuel)
+            for source in [*year.sources, ALL]:
+                yield area, year, source, year.sum(area, source)
 
 
 class _EmissionRow(NamedTuple):
@@ -136,9 +136,9 @@ class _EmissionRow(NamedTuple):
     mean_g: float
 
 
-def emission_table(years: list[Year], places: list[Area], tef: str) -> pd.DataFrame:
+def emission_table(years: list[Year], places: list[Area], pollutant: Pollutant) -> pd.DataFrame:
     rows = []
-    for area, year, fuel, total in each_sum(years, places):
+    for area, year, source, total in each_sum(years, places):
         lower = upper = mean = np.nan
         if year.sampler.draws and not np.isnan(total.emission_g):
             draws = year.sampler.total(total.amounts)
@@ -149,30 +149,28 @@ def emission_table(years: list[Year], places: list[Area], tef: str) -> pd.DataFr
                 region=area.region,
                 name=area.name,
                 year=year.year,
-                fuel=fuel,
+                fuel=source,
                 emission_g=total.emission_g,
                 lower_g=lower,
                 upper_g=upper,
                 status=total.status,
-                tef=tef,
+                tef=pollutant.scheme,
                 mean_g=mean,
             )
         )
     return pd.DataFrame(rows, columns=_EmissionRow._fields)
 
 
-def sector_table(years: list[Year], places: list[Area], tef: str) -> pd.DataFrame:
-    """Of an inventory whose rows have a `sector`. The fuels of households are one."""
+def sector_table(years: list[Year], places: list[Area], pollutant: Pollutant) -> pd.DataFrame:
+    """By group, so the fuels of households are one."""
     rows = []
     for area, year in product(places, years):
-        positions = np.array(year.positions(area, ALL))
-        sectors = year.rows["sector"].to_numpy()[positions]
-        for sector in sorted(set(sectors)):
-            total = year.sum_of(list(positions[sectors == sector]))
+        for group in sorted(set(year.group_of.values())):
+            total = year.sum_of(area, [source for source in year.sources if year.group_of[source] == group])
             bounds = (np.nan, np.nan) if np.isnan(total.emission_g) else year.bounds(total.amounts)
-            rows.append((area.region, area.name, year.year, sector, total.emission_g, *bounds, total.status, tef))
-    columns = ["region", "name", "year", "sector", "emission_g", "lower_g", "upper_g", "status", "tef"]
-    return pd.DataFrame(rows, columns=columns)
+            rows.append((area.region, area.name, year.year, group, total.emission_g, *bounds, total.status))
+    columns = ["region", "name", "year", "sector", "emission_g", "lower_g", "upper_g", "status"]
+    return pd.DataFrame(rows, columns=columns).assign(tef=pollutant.scheme)
 
 
 def flagged_parts(emissions: pd.DataFrame, *statuses: str) -> pd.DataFrame:

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from inventory.chemistry.toxicity import tef_label
 from inventory.core.totals import ALL, TOTAL
 from inventory.display.atlas import Atlas
 from inventory.display.headline import headline, where
@@ -40,7 +39,7 @@ def write_report(stage: Stage, manifest: Manifest, tables: dict[str, pd.DataFram
         "words": words,
         "rows": partial(_rows, tables),
         "names": region_names(atlas) | {TOTAL: words("Total")},
-        "teq": words(tef_label(manifest.tef)),
+        "teq": words(manifest.pollutant.label),
         "headline": headline(manifest, tables, atlas),
         "map": report_map(stage, atlas),
         "regions": report_regions(atlas, tables, manifest.fuels),

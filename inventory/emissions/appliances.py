@@ -4,7 +4,6 @@ A region's own shares come before those for all regions, and those of the table 
 the year's own come first, then those for all years. Failing both, shares are interpolated between the years given.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +11,9 @@ import pandas as pd
 
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
-from inventory.formats.files import Folder
-from inventory.formats.names import Names
-from inventory.inputs.fuel.share_table import Shares, read_share_table
-from inventory.project.schema.fuel import FuelSettings
 
 UNDIVIDED = ""  # the appliance of a fuel that has none
+Shares = dict[str, float]  # by appliance
 _ByYear = dict[int | None, Shares]
 
 
@@ -63,18 +59,3 @@ class ApplianceShares:
             name: float(np.interp(year, years, [by_year[given].get(name, 0) for given in years]))
             for name in self.appliances
         }
-
-
-def read_appliance_shares(
-    fuel: str, settings: FuelSettings, fuels: list[str], regions: Names, folder: Folder
-) -> ApplianceShares:
-    appliances = list(settings.appliances)
-    by_region: dict[str | None, _ByYear] = defaultdict(dict)
-    if table := settings.appliance_shares:
-        path = folder.file(table.source)
-        sets = read_share_table(path, table, fuel=fuel, appliances=appliances, fuels=fuels, regions=regions)
-        for (region, year), shares in sets.items():
-            by_region[region][year] = shares
-    if None not in by_region and settings.general_shares:
-        by_region[None] = {None: settings.general_shares}
-    return ApplianceShares(fuel, appliances, dict(by_region))

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from inventory.core.totals import Area, Year, fuels_of_either
+from inventory.core.totals import Area, Year, sources_of_either
 from inventory.core.values import Values
 
 _UNITS = {"activity_kg": "mass", "activity_gj": "energy"}
@@ -48,10 +48,11 @@ def decomposition_table(before: Year, after: Year, places: list[Area], unlike_fu
     have no fuel.
     """
     every_row = pd.concat([before.rows, after.rows])
-    sectors = sectors_in(every_row)
-    known = every_row[~every_row["fuel"].isin(sectors)].dropna(subset="emission_g")
+    is_fuel = every_row["fuel"] != ""
+    sectors = sorted(set(every_row.loc[~is_fuel, "source"]))
+    known = every_row[is_fuel].dropna(subset="emission_g")
     shared_unit = common_unit(known)
-    fuels = [fuel for fuel in fuels_of_either(before, after) if fuel not in sectors]
+    fuels = [fuel for fuel in sources_of_either(before, after) if fuel not in sectors]
     units = {fuel: shared_unit or common_unit(known[known["fuel"] == fuel]) for fuel in fuels}
     figures_before, figures_after = _figures(before, units), _figures(after, units)
     is_unlike = np.array([fuel in unlike_fuels for fuel in fuels], bool)
@@ -86,11 +87,6 @@ def decomposition_table(before: Year, after: Year, places: list[Area], unlike_fu
             }
         )
     return pd.DataFrame(rows)
-
-
-def sectors_in(rows: pd.DataFrame) -> list[str]:
-    """Those of an inventory's fuels that are other sectors."""
-    return sorted(set(rows.loc[rows["given_as"] == "emission", "fuel"])) if "given_as" in rows else []
 
 
 def common_unit(rows: pd.DataFrame) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.monte_carlo import PERCENTILES, Z95, Sampler, Stream, interval
-from inventory.core.totals import ALL, Area, Year, fuels_of_either
+from inventory.core.totals import ALL, Area, Year, sources_of_either
 from inventory.emissions.trends import percent_change
 
 _CONVERGED_PERCENT = 5.0  # of the interval's width
@@ -55,7 +55,7 @@ def _varied_alone(amounts: dict[Stream, float], sampler: Sampler) -> dict[str, n
     draws: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(sampler.draws))
     for (factor, activity), amount in amounts.items():
         for varied, held in (factor, activity), (activity, factor):
-            name = f"{varied.fuel} {varied.kind}"
+            name = f"{varied.source} {varied.kind}"
             draws[name] += amount * sampler.multiplier(varied) * sampler.multiplier(held).mean()
     return draws
 
@@ -101,7 +101,7 @@ def approach1_table(years: list[Year], pairs: list[tuple[Year, Year]], whole: Ar
     levels = [(year, year) for year in years]
     rows = []
     for before, after in levels + pairs:
-        for fuel in [*fuels_of_either(before, after), ALL]:
+        for fuel in [*sources_of_either(before, after), ALL]:
             if before.sum(whole, fuel).emission_g > 0:
                 rows.append(_cross_check(before, after, whole, fuel))
     return pd.DataFrame(rows, columns=_CrossCheck._fields)

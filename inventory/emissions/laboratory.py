@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import teq
+from inventory.core.pollutant import MASS
 from inventory.core.values import Values, formula
 
 

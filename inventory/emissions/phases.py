@@ -4,29 +4,26 @@ Each row of an inventory has its `phases`. A factor of the user's own that does 
 size, which only ever leads to a warning.
 """
 
-from typing import Any
-
-import numpy as np
 import pandas as pd
 
 from inventory.core.errors import listing
 from inventory.core.notes import Notes
-from inventory.emissions.plausibility import is_fluid, teq_ng
-from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
-from inventory.inputs.unit_words import factor_unit
+from inventory.core.units import NG_PER_G
+from inventory.emissions.plausibility import is_fluid
+from inventory.emissions.published_factors import ALL_PHASES, BOUND
 
-_LIKELY_BOUND, _LIKELY_ALL, _UNSTATED = f"likely {BOUND}", f"likely {ALL_PHASES}", "unstated"
+_LIKELY_BOUND, _LIKELY_ALL, UNSTATED = f"likely {BOUND}", f"likely {ALL_PHASES}", "unstated"
 _BOUND_KINDS, _ALL_KINDS = (BOUND, _LIKELY_BOUND), (ALL_PHASES, _LIKELY_ALL)
 # In ng TEQ/kg: three standard deviations above the default for coal, and some ten times the defaults.
 _MOST_IF_BOUND, _LEAST_IF_ALL = 1.25, 5.0
 
 
-def likely_phases(fuel: str, grams: float, base: str, tef: str) -> str:
+def likely_phases(fuel: str, teq_grams: float, base: str) -> str:
     """Of a factor in grams per kg or GJ. Those bound to PM2.5 are published for solid fuels, and by mass."""
-    ng = teq_ng(grams, tef)
+    ng = teq_grams * NG_PER_G
     if base == "gj" or is_fluid(fuel) or ng >= _LEAST_IF_ALL:
         return _LIKELY_ALL
-    return _LIKELY_BOUND if ng <= _MOST_IF_BOUND else _UNSTATED
+    return _LIKELY_BOUND if ng <= _MOST_IF_BOUND else UNSTATED
 
 
 def warn_of_mixed_phases(inventory: pd.DataFrame, names: dict[str, str], notes: Notes) -> None:
@@ -75,11 +72,10 @@ def warn_of_unlike_phases(first: pd.DataFrame, second: pd.DataFrame, notes: Note
 
 
 def _emitting(inventory: pd.DataFrame) -> pd.DataFrame:
-    """With `source`: the fuel or sector, and any appliance."""
+    """With any appliance as a part of the source."""
     rows = inventory[inventory["emission_g"] > 0]
-    appliances = rows.get("appliance", [""] * len(rows))  # runs of version 1.0 had none
-    pairs = zip(rows["fuel"], appliances, strict=True)
-    return rows.assign(source=[f"{fuel} ({appliance})" if appliance else fuel for fuel, appliance in pairs])
+    pairs = zip(rows["source"], rows["appliance"], strict=True)
+    return rows.assign(source=[f"{source} ({appliance})" if appliance else source for source, appliance in pairs])
 
 
 def _of_kinds(rows: pd.DataFrame, kinds: tuple[str, ...]) -> pd.DataFrame:
@@ -94,29 +90,3 @@ def _not_in(rows: pd.DataFrame, others: pd.DataFrame) -> list[str]:
     """The sources that `rows` have in a region where `others` do not."""
     own, theirs = (set(zip(each["source"], each["region"], strict=True)) for each in (rows, others))
     return sorted({source for source, _ in own - theirs})
-
-
-def stored_phases(activity: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
-    """A run's table `activity`, with `phases`. Runs before version 1.2 kept none, so their settings are asked."""
-    if "phases" in activity:
-        return activity
-    return activity.assign(phases=[_phases_by_settings(row, settings) for row in activity.itertuples()])
-
-
-def _phases_by_settings(row: Any, settings: dict[str, Any]) -> str:
-    if getattr(row, "given_as", "") == "emission":
-        return ALL_PHASES
-    tef = settings["chemistry"]["tef"]
-    fuel = settings["fuels"].get(row.fuel, {})
-    given = fuel.get("appliances", {}).get(getattr(row, "appliance", ""), fuel)
-    if settings["factors"] and not fuel.get("appliances"):  # a table may have given this row's factor
-        if row.activity_kg > 0:
-            return likely_phases(row.fuel, row.emission_g / row.activity_kg, "kg", tef)
-        return likely_phases(row.fuel, np.nan, "gj", tef)
-    factor = given.get("factor")
-    if factor is None:
-        return BOUND if row.fuel in FACTORS else _UNSTATED
-    if isinstance(factor, str):
-        return ALL_PHASES
-    unit, scheme = factor_unit(given.get("unit") or FACTOR_UNIT, row.fuel)
-    return likely_phases(row.fuel, factor * unit.size, unit.base, scheme or fuel.get("tef") or tef)

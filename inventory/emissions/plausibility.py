@@ -1,19 +1,18 @@
 """Factors and masses so far from any that are published that a unit has probably slipped. They only get a warning."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from inventory.chemistry.congeners import MASS
 from inventory.core.errors import listing
 from inventory.core.notes import Notes
-from inventory.emissions.published_factors import FACTORS, HEATING_VALUES
-from inventory.inputs.fuel.emission_factors import Factor
-from inventory.inputs.regions import Regions
-from inventory.spatial.projection import centred_equal_area, project_shapes
+from inventory.core.pollutant import Pollutant
+from inventory.core.units import NG_PER_G
+from inventory.emissions.factors import Factor
+from inventory.emissions.published_factors import HEATING_VALUES
 
 
 class _Published(NamedTuple):
@@ -37,8 +36,6 @@ _FAR = 2  # times beyond a published range
 # The guidebook's highest upper limits for any sector, in ng TEQ per kg or GJ of activity: clinical waste, and stoves.
 _HIGHEST_OF_SECTORS = {"kg": 80_000, "gj": _SOLID.high}
 
-_MASS_PER_TEQ = FACTORS["coal"][MASS][0] / FACTORS["coal"]["i-tef"][0]
-_NG_PER_G = 1e9
 
 # One fuel or sector is believed up to the least of these in any area, and more with its size, in g TEQ a year.
 _LEAST_BELIEVED_G, _BELIEVED_G_KM2, _MOST_BELIEVED_G = 200, 0.05, 20_000
@@ -46,11 +43,6 @@ _LEAST_BELIEVED_G, _BELIEVED_G_KM2, _MOST_BELIEVED_G = 200, 0.05, 20_000
 
 def is_fluid(fuel: str) -> bool:
     return bool(_FLUID_NAMES.search(fuel.lower()))
-
-
-def teq_ng(grams: float, tef: str) -> float:
-    """Roughly, if the grams are the congeners' own mass."""
-    return grams * _NG_PER_G / (_MASS_PER_TEQ if tef == MASS else 1)
 
 
 class Burnt(NamedTuple):
@@ -67,9 +59,9 @@ class Burnt(NamedTuple):
         is_solid = _SOLID_NAMES.search(self.fuel.lower()) and not is_fluid(self.appliance)
         return _SOLID if is_solid else _ANY
 
-    def ng_per_gj(self, grams: float, base: str, tef: str) -> float:
+    def ng_per_gj(self, teq_grams: float, base: str) -> float:
         gj_per_kg = self.published.gj_per_kg if np.isnan(self.gj_per_kg) else self.gj_per_kg
-        return teq_ng(grams, tef) / (gj_per_kg if base == "kg" else 1)
+        return teq_grams * NG_PER_G / (gj_per_kg if base == "kg" else 1)
 
     def warn_if_far_outside(self, ng_per_gj: dict[str, float], notes: Notes) -> None:
         """Once for all these factors, which are by their places. Zero is no slip of unit."""
@@ -95,17 +87,20 @@ def warn_of_wide_spread(factor: Factor, notes: Notes) -> None:
         )
 
 
-def warn_of_burns(burns: pd.DataFrame, tef: str, notes: Notes) -> None:
+def warn_of_burns(burns: pd.DataFrame, pollutant: Pollutant, notes: Notes) -> None:
     """`burns` has each burn's name, fuel and factor."""
     for fuel, own in burns.groupby("fuel"):
         burnt = Burnt(str(fuel))
-        sizes = {row.burn: burnt.ng_per_gj(row.teq_ng_kg / _NG_PER_G, "kg", tef) for row in own.itertuples()}
+        sizes = {
+            row.burn: burnt.ng_per_gj(pollutant.roughly_as_teq(row.teq_ng_kg / NG_PER_G), "kg")
+            for row in own.itertuples()
+        }
         burnt.warn_if_far_outside({f"Burn {name}": size for name, size in sizes.items()}, notes)
 
 
-def warn_of_sector_factor(grams: float, base: str, tef: str, place: str, notes: Notes) -> None:
-    """`grams` are per kg or GJ of activity. Some sectors emit next to nothing, so no factor is too low."""
-    times = teq_ng(grams, tef) / _HIGHEST_OF_SECTORS[base]
+def warn_of_sector_factor(teq_grams: float, base: str, place: str, notes: Notes) -> None:
+    """Per kg or GJ of activity. Some sectors emit next to nothing, so no factor is too low."""
+    times = teq_grams * NG_PER_G / _HIGHEST_OF_SECTORS[base]
     if times > _FAR:
         notes.doubt(
             f"{place}: the factor is {_rounded(times)} times the top of the published range for any sector. "
@@ -113,28 +108,24 @@ def warn_of_sector_factor(grams: float, base: str, tef: str, place: str, notes: 
         )
 
 
-def warn_of_masses(inventory: pd.DataFrame, regions: Regions, tef: str, notes: Notes) -> None:
-    """Each fuel and sector, in all the regions together and in each. Its largest mass beyond belief is named."""
-    per_teq = _MASS_PER_TEQ if tef == MASS else 1
-    wholes = inventory.groupby(["fuel", "year"], as_index=False)["emission_g"].sum()
+def warn_of_masses(
+    rows: pd.DataFrame, regions: pd.DataFrame, km2: Callable[[], pd.Series], pollutant: Pollutant, notes: Notes
+) -> None:
+    """Each source, in all the regions together and in each. `km2` gives their areas by code, which takes a while."""
+    per_teq = 1 / pollutant.roughly_as_teq(1)
+    wholes = rows.groupby(["source", "year"], as_index=False)["emission_g"].sum()
     if not (wholes["emission_g"] > _LEAST_BELIEVED_G * per_teq).any():
         return
-    own = inventory[~inventory["split"]]  # the shares of a larger area are not yet weighed
-    parts = own.groupby(["fuel", "year", "region"], as_index=False)["emission_g"].sum()
-    km2 = _areas_km2(regions)
-    wholes = wholes.assign(km2=km2.sum(), name=listing(regions.table["name"], 3))
-    parts = parts.assign(km2=parts["region"].map(km2), name=parts["region"].map(regions.name_of))
+    own = rows[~rows["split"]]  # the shares of a larger area are not yet weighed
+    parts = own.groupby(["source", "year", "region"], as_index=False)["emission_g"].sum()
+    sizes = regions.set_index("region").assign(km2=km2())
+    wholes = wholes.assign(km2=sizes["km2"].sum(), name=listing(sizes["name"], 3))
+    parts = parts.join(sizes[["km2", "name"]], on="region")
     sums = pd.concat([parts, wholes], ignore_index=True)
     believed_g = np.minimum(_LEAST_BELIEVED_G + _BELIEVED_G_KM2 * sums["km2"], _MOST_BELIEVED_G) * per_teq
     doubted = sums[sums["emission_g"] > believed_g].sort_values("emission_g", ascending=False, kind="stable")
-    for row in doubted.drop_duplicates("fuel").itertuples():
+    for row in doubted.drop_duplicates("source").itertuples():
         notes.doubt(
-            f"{row.fuel} emits {row.emission_g:,.0f} g in {row.year} in {row.name}, which is beyond belief for "
+            f"{row.source} emits {row.emission_g:,.0f} g in {row.year} in {row.name}, which is beyond belief for "
             f"{row.km2:,.0f} km2. Check its amounts, any factor, and their units."
         )
-
-
-def _areas_km2(regions: Regions) -> pd.Series:
-    """By code."""
-    shapes = project_shapes(regions.shapes, regions.crs, centred_equal_area(regions.shapes, regions.crs))
-    return pd.Series(shapely.area(shapes) / 1e6, index=regions.table["region"])

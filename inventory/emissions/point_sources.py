@@ -1,164 +1,199 @@
-"""The sectors' rows of the inventory: their plants by class of height, and the rest of their reported masses."""
+"""The sectors' rows of the inventory: their point sources, and the rest of their reported masses.
 
+Gaps, splits and the plants' share are judged by group. What is left of a group then goes back to its reported codes.
+"""
+
+import math
+from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import STACK_HEIGHTS_M, height_class
 from inventory.core.errors import InputError, listing
+from inventory.core.inventory import with_all_columns
 from inventory.core.notes import Notes
 from inventory.emissions.published_factors import ALL_PHASES
-from inventory.emissions.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY
+from inventory.emissions.sectors import EVEN, HEATING, plain_code
 from inventory.emissions.series import complete_series
 from inventory.emissions.splitting import Split
-from inventory.inputs.activity_data import ActivityData
-from inventory.inputs.sectors.plants import EVERY_YEAR
-from inventory.inputs.sectors.statements import state_sectors
-from inventory.project.schema import Project
 
-_FIGURE = ["fuel", "year", "region"]
+EVERY_YEAR = 0  # the year of a plant that names none
 _ROUNDING = 1e-6
-
-
-class SectorRows(NamedTuple):
-    """Both have `points`: the key of the proxy that a row's plants make, or nothing for what is spread."""
-
-    rows: pd.DataFrame
-    plants: pd.DataFrame
-
-    def plants_in(self, inventory: pd.DataFrame) -> pd.DataFrame:
-        """The plants, scaled as a scenario has scaled their rows."""
-        keys = ["points", "region"]
-        scales = inventory.groupby(keys)["emission_g"].sum() / self.rows.groupby(keys)["emission_g"].sum()
-        scale = scales.reindex(pd.MultiIndex.from_frame(self.plants[keys])).fillna(0).to_numpy()
-        return self.plants.assign(emission_g=self.plants["emission_g"] * scale)
-
-
-def sector_rows(project: Project, given: ActivityData, names: dict[str, str], notes: Notes) -> SectorRows:
-    reported = complete_series(given.masses, given.regions, given.years, names, notes)
-    builder = _Builder(project, given.regions, given.years, names, given.splits, given.findings.spreads)
-    found = builder.build(reported.astype({"amount": float}), given.plants.astype({"emission_g": float}), notes)
-    state_sectors(project, found.rows, notes)
-    return found
+_MONTHS = {EVEN: "evenly through the year", HEATING: "in the households' months"}
+_Figure = tuple[str, int, str]  # a group, a year, and a region or a larger area
 
 
 @dataclass(frozen=True)
-class _Builder:
-    project: Project
+class Sector:
+    """What holds for all sources of one group."""
+
+    height_m: float  # of what is spread
+    stack_m: float  # of a plant that states none
+    months: str | list[float]
+    factor_range: tuple[float, float]  # at 95%, over the value
+    activity_cv: float
+
+
+def by_group(records: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Each group's figures, with the grams of its `codes`. An unknown part spoils its sum. Empty groups are dropped."""
+    groups = defaultdict(list)
+    for row in records.itertuples():
+        groups[row.members or row.region, row.year, row.group].append(row)
+    for rows in groups.values():
+        if len(rows) > 1 and any(row.source == row.group for row in rows):
+            raise InputError(
+                f"{rows[1].place}: {rows[0].group} is given both as a whole and by its NFR codes, here and at "
+                f"{rows[0].place}. Leave one out, with where or ignore."
+            )
+    firsts = records.loc[[rows[0].Index for rows in groups.values()]]
+    sums = firsts.assign(
+        source=firsts["group"],
+        amount=[math.fsum(row.amount for row in rows) for rows in groups.values()],
+        codes=[{row.sector: row.amount for row in rows} for rows in groups.values()],
+    )
+    emitting = set(sums.loc[sums["amount"] > 0, "source"])
+    if idle := sorted(set(sums["source"]) - emitting):
+        notes.tell(f"{listing(idle, 15)}: every figure is zero or unknown, so these sectors are left out.")
+    return sums[sums["source"].isin(emitting)]
+
+
+@dataclass(frozen=True)
+class SectorRows:
+    sectors: dict[str, Sector]
     regions: list[str]
     years: list[int]
-    names: dict[str, str]
+    names: dict[str, str]  # the regions', by code
     splits: list[Split]
-    spreads: dict[str, tuple[float, float]]
+    low_m: float  # the households' height of release
 
-    def build(self, reported: pd.DataFrame, plants: pd.DataFrame, notes: Notes) -> SectorRows:
-        """`reported` has a row for each region, year and sector (as `fuel`), with `amount` and `filled`."""
-        plants = self._classed(self._of_each_year(plants, notes), notes)
-        rest, plants = self._without_plants(reported, plants, notes)
-        rest["height_m"] = rest["fuel"].map(self._spread_height_m)
-        at_points = plants.groupby([*_FIGURE, "points", "class_m"], as_index=False)["emission_g"].sum()
-        at_points = at_points.rename(columns={"class_m": "height_m"})
-        parts = [rest, at_points.assign(filled=False), *self._zeros(at_points, set(reported["fuel"]), notes)]
-        rows = pd.concat([part for part in parts if len(part)], ignore_index=True)
-        by_sector = [self._with_errors(str(sector), own, notes) for sector, own in rows.groupby("fuel")]
-        return SectorRows(pd.concat(by_sector), plants)
-
-    def _spread_height_m(self, sector: str) -> float:
-        return height_class(self.project.sector(sector).release_height, self.project.air.release_height)
+    def build(self, masses: pd.DataFrame, plants: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+        """`masses` are the groups' figures by region, and `plants` those of the run's years."""
+        totals = complete_series(masses, self.regions, self.years, self.names, notes).astype({"amount": float})
+        plants = self._with_heights(self._of_each_year(plants.astype({"emission_g": float}), notes), notes)
+        self._check_unreported(plants[~plants["source"].isin(totals["source"])], notes)
+        rest, plants = self._without_plants(totals, plants, notes)
+        spread = self._by_code(rest, masses, plants)
+        spread["height_m"] = [self.sectors[source].height_m for source in spread["source"]]
+        rows = pd.concat([with_all_columns(part) for part in (spread, plants.rename(columns={"name": "plant"}))])
+        sectors = [self.sectors[source] for source in rows["source"]]
+        return rows.assign(
+            group=rows["source"],
+            factor_low=[sector.factor_range[0] for sector in sectors],
+            factor_high=[sector.factor_range[1] for sector in sectors],
+            factor_distribution="lognormal",
+            activity_cv=[sector.activity_cv for sector in sectors],
+            given_as="emission",
+            phases=ALL_PHASES,
+        )
 
     def _of_each_year(self, plants: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         undated = plants[plants["year"] == EVERY_YEAR]
         if len(undated) and len(self.years) > 1:
             notes.warn(f"Plants with no year ({len(undated)} of them) emit the same in every year.")
         every = [plants[plants["year"].isin(self.years)], *(undated.assign(year=year) for year in self.years)]
-        return pd.concat(every, ignore_index=True).rename(columns={"sector": "fuel"})
+        return pd.concat(every, ignore_index=True)
 
-    def _classed(self, plants: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-        if plants.empty:
-            return plants.assign(class_m=np.nan, points="")
-        heights = plants["height_m"].astype(float)
-        for sector, rows in plants[heights.isna()].groupby("fuel"):
-            given = self.project.sectors[str(sector)].release_height if sector in self.project.sectors else None
-            heights[rows.index] = DEFAULT_STACK_M if given is None else given
-            notes.assume(
-                f"Plants of {sector} with no height of their own have a stack of {heights[rows.index[0]]:g} m."
-            )
-        classes = [height_class(height, self.project.air.release_height) for height in heights]
-        if self.project.needs_plume:
-            notes.assume(
-                f"A stack disperses from the nearest of {listing(f'{height:g}' for height in STACK_HEIGHTS_M)} m, with "
-                "no rise of its plume. The plume has no direction, so near one plant the maps are only a screen."
-            )
-        keys = [
-            f"plants of {sector} at {height:g} m in {year}"
-            for sector, height, year in zip(plants["fuel"], classes, plants["year"], strict=True)
-        ]
-        return plants.assign(height_m=heights, class_m=classes, points=keys)
+    def _with_heights(self, plants: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+        stacks_m = plants["stack_m"].astype(float)
+        for source, rows in plants[stacks_m.isna()].groupby("source"):
+            usual_m = self.sectors[str(source)].stack_m
+            stacks_m[rows.index] = usual_m
+            notes.assume(f"Plants of {source} with no height of their own have a stack of {usual_m:g} m.")
+        return plants.assign(stack_m=stacks_m, height_m=[height_class(stack_m, self.low_m) for stack_m in stacks_m])
 
-    def _without_plants(
-        self, reported: pd.DataFrame, plants: pd.DataFrame, notes: Notes
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """What is left of each total, and the plants, scaled down where they exceed it."""
-        area_of = {(split.fuel, region): split.area for split in self.splits for region in split.regions}
-
-        def totals_of(table: pd.DataFrame) -> pd.MultiIndex:
-            areas = [area_of.get(pair, pair[1]) for pair in zip(table["fuel"], table["region"], strict=True)]
-            return pd.MultiIndex.from_arrays([table["fuel"], table["year"], areas])
-
-        of_rows, of_plants = totals_of(reported), totals_of(plants)
-        totals = reported["amount"].set_axis(of_rows).groupby(level=[0, 1, 2]).sum(min_count=1)
-        in_plants = plants["emission_g"].set_axis(of_plants).groupby(level=[0, 1, 2]).sum()
-        shares = (in_plants.reindex(totals.index, fill_value=0) / totals).astype(float).fillna(0)
-        for (sector, year, area), share in shares[shares > 1 + _ROUNDING].items():
-            notes.warn(
-                f"The plants of {sector} in {self.names.get(area, area)} emit {in_plants[sector, year, area]:.4g} g in "
-                f"{year}, but the sector's total is {totals[sector, year, area]:.4g} g. They are scaled to that total "
-                f"(x {1 / share:.2g}). Check their sector, or leave the total out with ignore."
-            )
-        if shares.any():
-            notes.assume("A plant is part of its sector's reported total, and only the rest of that is spread.")
-        left = (1 - shares).clip(lower=0).reindex(of_rows).to_numpy()
-        scale = 1 / shares.clip(lower=1).reindex(of_plants, fill_value=1).to_numpy()
-        rest = reported.assign(emission_g=reported["amount"] * left, points="").drop(columns="amount")
-        return rest, plants.assign(emission_g=plants["emission_g"] * scale)
-
-    def _zeros(self, at_points: pd.DataFrame, reported: set[str], notes: Notes) -> list[pd.DataFrame]:
+    def _check_unreported(self, plants: pd.DataFrame, notes: Notes) -> None:
         """A sector that has only plants emits nothing in the other regions. A year with no list is unknown."""
-        zeros = []
-        for sector, rows in at_points[~at_points["fuel"].isin(reported)].groupby("fuel"):
+        for source, rows in plants.groupby("source"):
             if lacking := sorted(set(self.years) - set(rows["year"])):
                 raise InputError(
-                    f"{sector} has only plants, and none in {listing(lacking)}. Missing is not zero: add them or the "
-                    f'sector\'s total, leave those years out of `years`, or set ignore = ["{sector}"] under [[points]].'
+                    f"{source} has only plants, and none in {listing(lacking)}. Missing is not zero: add them or the "
+                    f'sector\'s total, leave those years out of `years`, or set ignore = ["{source}"] under [[points]].'
                 )
-            notes.assume(f"{sector} has no reported total, so it holds only the plants that are listed.")
-            for _, of_year in rows.groupby("year"):
-                others = sorted(set(self.regions) - set(of_year["region"]))
-                zeros.append(of_year.iloc[[0] * len(others)].assign(region=others, emission_g=0.0, filled=False))
-        return zeros
+            notes.assume(f"{source} has no reported total, so it holds only the plants that are listed.")
 
-    def _with_errors(self, sector: str, rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-        settings = self.project.sector(sector)
-        times = settings.uncertainty or DEFAULT_UNCERTAINTY
-        low, high = 1 / times, times
-        if settings.uncertainty is None:
-            low, high = self.spreads.get(sector, (low, high))
-        if self.project.uncertainty.draws:
-            notes.assume(f"The factors of {sector} lie between {low:.2g} and {high:.2g} times their value, at 95%.")
-        return rows.assign(
-            activity_kg=np.nan,
-            activity_gj=np.nan,
-            factor_cv=np.nan,
-            factor_low=low,
-            factor_high=high,
-            factor_distribution="lognormal",
-            activity_cv=settings.activity_cv,
-            activity_distribution=self.project.uncertainty.distribution,
-            given_as="emission",
-            appliance="",
-            moved_from="",
-            phases=ALL_PHASES,
-            sector=sector,
+    def _figures(self, rows: pd.DataFrame) -> list[_Figure]:
+        """The reported figure that each row is a part of."""
+        area_of = {(split.source, region): split.area for split in self.splits for region in split.regions}
+        return [
+            (source, year, area_of.get((source, region), region))
+            for source, year, region in zip(rows["source"], rows["year"], rows["region"], strict=True)
+        ]
+
+    def _without_plants(
+        self, totals: pd.DataFrame, plants: pd.DataFrame, notes: Notes
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """What is left of each total, and the plants, scaled down where they exceed it."""
+        of_totals, of_plants = self._figures(totals), self._figures(plants)
+        reported = _sums(of_totals, totals["amount"])
+        shares = {}
+        for figure, grams in sorted(_sums(of_plants, plants["emission_g"]).items()):
+            total = reported.get(figure, np.nan)
+            if np.isnan(total) or not grams:
+                continue
+            shares[figure] = grams / total if total else np.inf
+            if shares[figure] > 1 + _ROUNDING:
+                source, year, area = figure
+                notes.warn(
+                    f"The plants of {source} in {self.names.get(area, area)} emit {grams:.4g} g in {year}, but the "
+                    f"sector's total is {total:.4g} g. They are scaled to that total (x {total / grams:.2g}). "
+                    "Check their sector, or leave the total out with ignore."
+                )
+        if shares:
+            notes.assume("A plant is part of its sector's reported total, and only the rest of that is spread.")
+        left = [max(0, 1 - shares.get(figure, 0)) for figure in of_totals]
+        excess = [max(1, shares.get(figure, 1)) for figure in of_plants]
+        return totals.assign(emission_g=totals["amount"] * left), plants.assign(
+            emission_g=plants["emission_g"] / excess
         )
+
+    def _by_code(self, rest: pd.DataFrame, masses: pd.DataFrame, plants: pd.DataFrame) -> pd.DataFrame:
+        """Each code gets a share in proportion to what its own plants leave of it. A filled figure has no codes."""
+        known = masses.dropna(subset="amount")
+        codes_of = dict(zip(self._figures(known), known["codes"], strict=True))
+        keys = [
+            (figure, plain_code(code)) for figure, code in zip(self._figures(plants), plants["sector"], strict=True)
+        ]
+        in_plants = _sums(keys, plants["emission_g"])
+        rows = []
+        for figure, row in zip(self._figures(rest), rest.to_dict("records"), strict=True):
+            codes = codes_of.get(figure, {})
+            left = {code: grams - in_plants.get((figure, plain_code(code)), 0) for code, grams in codes.items()}
+            left = {code: grams for code, grams in left.items() if grams > 0}
+            if not left:
+                left = dict.fromkeys(codes if len(codes) == 1 else [row["source"]], 1.0)
+            whole = sum(left.values())
+            rows += [
+                row | {"sector": code, "emission_g": row["emission_g"] * (grams / whole)}
+                for code, grams in left.items()
+            ]
+        return pd.DataFrame(rows, columns=[*rest, "sector"])
+
+
+def _sums(keys: list[Any], grams: pd.Series) -> dict[Any, float]:
+    sums: dict[Any, float] = defaultdict(float)
+    for key, value in zip(keys, grams, strict=True):
+        sums[key] += value
+    return sums
+
+
+def state_sectors(
+    sectors: dict[str, Sector], rows: pd.DataFrame, has_plume: bool, is_uncertain: bool, notes: Notes
+) -> None:
+    if has_plume and (rows["plant"] != "").any():
+        notes.assume(
+            f"A stack disperses from the nearest of {listing(f'{height:g}' for height in STACK_HEIGHTS_M)} m, with "
+            "no rise of its plume. The plume has no direction, so near one plant the maps are only a screen."
+        )
+    spread = set(rows.loc[rows["plant"] == "", "source"])
+    for name, sector in sectors.items():
+        if is_uncertain:
+            low, high = sector.factor_range
+            notes.assume(f"The factors of {name} lie between {low:.2g} and {high:.2g} times their value, at 95%.")
+        months = _MONTHS[sector.months] if isinstance(sector.months, str) else "in its own months"
+        if name in spread and has_plume:
+            notes.assume(f"{name} emits {months}. What is not at a plant is released at {sector.height_m:g} m.")
+        else:
+            notes.assume(f"{name} emits {months}.")

@@ -1,10 +1,15 @@
 """Published emission factors: the defaults for coal and biomass, and those that a project can ask for by name."""
 
+from functools import cache
 from typing import NamedTuple
+
+from inventory.chemistry.congeners import DEFAULT_PROFILE
+from inventory.chemistry.toxicity import tef_label, tef_weights
+from inventory.core.pollutant import MASS, Pollutant
 
 # Mean and standard deviation in ng/kg, PM2.5-bound, from the inventory paper: as I-TEQ, and as the mass of 17
 # congeners.
-FACTORS = {
+_DEFAULT_FACTORS = {
     "biomass": {"i-tef": (0.40, 0.21), "mass": (1.82, 0.97)},
     "coal": {"i-tef": (0.53, 0.24), "mass": (4.09, 2.76)},
 }
@@ -49,3 +54,17 @@ NAMED_FACTORS = {
     "emep-wood-boiler": NamedFactor(550, 20, 2600, "Tier 2 factor for conventional wood boilers", "3-43"),
     "emep-wood-pellet": NamedFactor(100, 30, 500, "Tier 2 factor for pellet stoves and boilers", "3-44"),
 }
+
+
+@cache
+def pcddf(scheme: str) -> Pollutant:
+    """Dioxins and furans, counted in this TEF scheme or by their plain mass."""
+    coal = _DEFAULT_FACTORS["coal"]
+    return Pollutant(
+        scheme=scheme,
+        label=tef_label(scheme),
+        weights=tef_weights(scheme),
+        default_profile=DEFAULT_PROFILE,
+        default_factors=_DEFAULT_FACTORS,
+        mass_per_teq=coal[MASS][0] / coal["i-tef"][0],
+    )

@@ -1,9 +1,11 @@
 """The groups of sectors that CLRTAP's gridded inventories use (GNFR), and what holds for each unless a project says."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
-HOUSEHOLDS = "households"
+from inventory.core.inventory import HOUSEHOLDS
+
 HOUSEHOLDS_NFR = "1A4bi"
 STATIONARY = "C_OtherStationaryComb"
 HEATING, EVEN = "heating", "even"
@@ -38,23 +40,25 @@ GROUPS = {
 _MEMO = re.compile(r"1a3(aii?\(ii\)|di\(i\))")
 
 
-def _bare(words: str) -> str:
+def plain_code(words: str) -> str:
     return re.sub(r"[\W_]", "", words.lower())
 
 
+@lru_cache(maxsize=10_000)
 def nfr_group(code: str) -> str | None:
     if _MEMO.fullmatch(re.sub(r"[. ]", "", code.lower())):
         return None
-    return next((name for name, group in GROUPS.items() if re.fullmatch(group.nfr, _bare(code))), None)
+    return next((name for name, group in GROUPS.items() if re.fullmatch(group.nfr, plain_code(code))), None)
 
 
 def is_household_code(words: str) -> bool:
-    return _bare(words) in (HOUSEHOLDS_NFR.lower(), HOUSEHOLDS, "residential")
+    return plain_code(words) in (HOUSEHOLDS_NFR.lower(), HOUSEHOLDS, "residential")
 
 
+@lru_cache(maxsize=10_000)
 def sector_name(words: str) -> str:
     """The group that a GNFR name, its letter or an NFR code stands for. Any other name is a sector of its own."""
     for name in GROUPS:
-        if _bare(words) in (_bare(name), name[0].lower()):
+        if plain_code(words) in (plain_code(name), name[0].lower()):
             return name
-    return HOUSEHOLDS if _bare(words) == HOUSEHOLDS else nfr_group(words) or words
+    return HOUSEHOLDS if plain_code(words) == HOUSEHOLDS else nfr_group(words) or words

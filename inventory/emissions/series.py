@@ -1,4 +1,4 @@
-"""Each region's series of one fuel: gaps found or filled, and unit slips spotted."""
+"""Each region's series of one source: gaps found or filled, and unit slips spotted."""
 
 import math
 from collections import defaultdict
@@ -29,16 +29,16 @@ class _Figure(NamedTuple):
 class _Completed(NamedTuple):
     region: str
     year: int
-    fuel: str
+    source: str
     amount: float
     filled: bool
 
 
 @dataclass(frozen=True)
 class _Series:
-    """What the tables give for one fuel in one region, in order of year, blanks included."""
+    """What the tables give for one source in one region, in order of year, blanks included."""
 
-    fuel: str
+    source: str
     region: str
     region_name: str
     figures: list[_Figure]
@@ -46,7 +46,7 @@ class _Series:
     @property
     def what(self) -> str:
         area = self.figures[0].area if self.figures else ""
-        return f"{self.fuel} in {area or self.region_name}"
+        return f"{self.source} in {area or self.region_name}"
 
     @cached_property
     def known(self) -> list[_Figure]:
@@ -56,38 +56,38 @@ class _Series:
 def complete_series(
     records: pd.DataFrame, regions: list[str], years: list[int], names: dict[str, str], notes: Notes
 ) -> pd.DataFrame:
-    """A row for each of `regions`, each fuel and each of `years`, with `amount` and `filled`.
+    """A row for each of `regions`, each source and each of `years`, with `amount` and `filled`.
 
-    `records` has region, year, fuel, amount (NaN if blank; one unit per fuel), fill, file, place and area.
+    `records` has region, year, source, amount (NaN if blank; one unit per source), fill, file, place and area.
     """
-    figures = _by_fuel_and_region(records)
+    figures = _by_source_and_region(records)
     gaps = Problems()
     rows = []
-    for fuel in sorted(set(records["fuel"])):
-        every_series = [_Series(fuel, region, names[region], figures[fuel, region]) for region in regions]
-        fuel_rows = []
+    for source in sorted(set(records["source"])):
+        every_series = [_Series(source, region, names[region], figures[source, region]) for region in regions]
+        source_rows = []
         for series in every_series:
             _warn_of_jumps(series, notes)
-            fuel_rows += _completed(series, years, gaps, notes)
-        _warn_of_lacking(fuel, every_series, notes)
-        _warn_of_filled(fuel, fuel_rows, notes)
-        rows += fuel_rows
+            source_rows += _completed(series, years, gaps, notes)
+        _warn_of_lacking(source, every_series, notes)
+        _warn_of_filled(source, source_rows, notes)
+        rows += source_rows
     gaps.raise_any()
     return pd.DataFrame(rows, columns=_Completed._fields)
 
 
-def _by_fuel_and_region(records: pd.DataFrame) -> dict[tuple[str, str], list[_Figure]]:
+def _by_source_and_region(records: pd.DataFrame) -> dict[tuple[str, str], list[_Figure]]:
     figures = defaultdict(list)
-    ordered = records.sort_values("year")[["fuel", "region", *_Figure._fields]]
-    for fuel, region, *figure in ordered.to_numpy(object).tolist():
-        figures[fuel, region].append(_Figure(*figure))
+    ordered = records.sort_values("year")[["source", "region", *_Figure._fields]]
+    for source, region, *figure in ordered.to_numpy(object).tolist():
+        figures[source, region].append(_Figure(*figure))
     return figures
 
 
 def _completed(series: _Series, years: list[int], gaps: Problems, notes: Notes) -> list[_Completed]:
     """A row for each year. A gap that may not be filled goes to `gaps`, and then there are no rows."""
     if not series.known:
-        return [_Completed(series.region, year, series.fuel, np.nan, filled=False) for year in years]
+        return [_Completed(series.region, year, series.source, np.nan, filled=False) for year in years]
     amounts = {figure.year: figure.amount for figure in series.known}
     left = [each.year for each in series.figures if each.fill == LEFT_UNKNOWN and each.year not in amounts]
     if unknown := [year for year in years if year in left]:
@@ -103,9 +103,10 @@ def _completed(series: _Series, years: list[int], gaps: Problems, notes: Notes) 
         if methods == {"zero"}:
             amounts |= dict.fromkeys(absent, 0.0)
         else:
-            amounts |= _interpolated(series.fuel, amounts, absent, notes)
+            amounts |= _interpolated(series.source, amounts, absent, notes)
     return [
-        _Completed(series.region, year, series.fuel, amounts.get(year, np.nan), filled=year in absent) for year in years
+        _Completed(series.region, year, series.source, amounts.get(year, np.nan), filled=year in absent)
+        for year in years
     ]
 
 
@@ -118,27 +119,27 @@ def _gap_message(series: _Series, absent: list[int]) -> str:
     )
 
 
-def _interpolated(fuel: str, known: dict[int, float], absent: list[int], notes: Notes) -> dict[int, float]:
+def _interpolated(source: str, known: dict[int, float], absent: list[int], notes: Notes) -> dict[int, float]:
     if min(absent) < min(known) or max(absent) > max(known):
-        notes.warn(f"Some {fuel} series end before the run's years do: there the nearest year's figure is repeated.")
+        notes.warn(f"Some {source} series end before the run's years do: there the nearest year's figure is repeated.")
     amounts = np.interp(absent, list(known), list(known.values()))
     return dict(zip(absent, amounts, strict=True))
 
 
-def _warn_of_lacking(fuel: str, every_series: list[_Series], notes: Notes) -> None:
+def _warn_of_lacking(source: str, every_series: list[_Series], notes: Notes) -> None:
     lacking = [series.region_name for series in every_series if not series.known]
     if lacking:
         notes.warn(
-            f"No figure for {fuel} in any year in {listing(lacking, 40)}: "
+            f"No figure for {source} in any year in {listing(lacking, 40)}: "
             "it is missing, not zero, and totals leave it out."
         )
 
 
-def _warn_of_filled(fuel: str, rows: list[_Completed], notes: Notes) -> None:
+def _warn_of_filled(source: str, rows: list[_Completed], notes: Notes) -> None:
     years = sorted({row.year for row in rows if row.filled})
     if years:
         notes.warn(
-            f"Gaps in {fuel} were filled in {listing(years, 30)}. "
+            f"Gaps in {source} were filled in {listing(years, 30)}. "
             "Filled values are flagged and are no evidence of a trend."
         )
 

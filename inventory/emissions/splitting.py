@@ -1,29 +1,32 @@
 """The figures of larger areas, handed to their regions.
 
 A region's share depends on the proxy and the weather, which are read later. So each gets an equal part here, and
-`model/splitting.py` weighs the parts. All that happens to a figure in between is linear in its amount.
+the parts are weighed once those are known. All that happens to a figure in between is linear in its amount.
 """
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.seasons import FULL_HEATING_DAYS
 from inventory.core.errors import listing
+from inventory.core.inventory import counted_as
 from inventory.core.notes import Notes
 
 _TOLERANCE = 0.005
+_AMOUNTS = ["activity_kg", "activity_gj", "emission_g"]
 _COMPARABLE = ["year", "base"]
 
 
 def compare_totals(totals: pd.DataFrame, parts: pd.DataFrame, notes: Notes) -> None:
-    sums = parts.groupby(["year", "fuel", "base"])["amount"].sum()
+    sums = parts.groupby(["year", "source", "base"])["amount"].sum()
     for row in totals.dropna(subset="amount").itertuples():
-        added = sums.get((row.year, row.fuel, row.base), 0.0)
+        added = sums.get((row.year, row.source, row.base), 0.0)
         if abs(added - row.amount) > _TOLERANCE * row.amount:
             share = f"{added / row.amount:.1%} of it" if row.amount else "more"
             notes.warn(
-                f"{row.place}: the total for {row.fuel} in {row.year} differs from the regions' sum, "
+                f"{row.place}: the total for {row.source} in {row.year} differs from the regions' sum, "
                 f"which is {share}. The regions' figures are used."
             )
         else:
@@ -34,9 +37,9 @@ def compare_totals(totals: pd.DataFrame, parts: pd.DataFrame, notes: Notes) -> N
 
 
 class Split(NamedTuple):
-    """These regions have this fuel from one larger area's figures, in every year."""
+    """These regions have this fuel or sector from one larger area's figures, in every year."""
 
-    fuel: str
+    source: str
     area: str
     regions: tuple[str, ...]
 
@@ -49,18 +52,18 @@ def in_equal_parts(records: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, l
     splits = []
     for members in sorted(set(larger["members"]), key=lambda codes: (len(codes), codes)):
         of_area = larger[larger["members"].map(members.__eq__)]
-        for fuel, figures in of_area.groupby("fuel"):
+        for source, figures in of_area.groupby("source"):
             area = figures["region"].iloc[0]
-            is_inside = (regional["fuel"] == fuel) & regional["region"].isin(members)
+            is_inside = (regional["source"] == source) & regional["region"].isin(members)
             own = regional[is_inside].dropna(subset="amount")
             if len(own):
-                _give_way(figures, own, Split(fuel, area, members), notes)
+                _give_way(figures, own, Split(source, area, members), notes)
                 continue
             parts = figures.assign(region=figures["members"], amount=figures["amount"] / len(members), area=area)
             if len(members) == 1:
                 parts["area"] = ""
             elif figures["amount"].notna().any():
-                splits.append(Split(fuel, area, members))
+                splits.append(Split(source, area, members))
             regional = pd.concat([regional[~is_inside], parts.explode("region")], ignore_index=True)
     return regional, splits
 
@@ -69,7 +72,7 @@ def _give_way(figures: pd.DataFrame, own: pd.DataFrame, unused: Split, notes: No
     """A series that was reported in some years and split in others would show changes that never happened."""
     with_own = own["region"].nunique()
     words = (
-        f"{figures['file'].iloc[0]}: {unused.fuel} in {unused.area} is not split, since {with_own} of its "
+        f"{figures['file'].iloc[0]}: {unused.source} in {unused.area} is not split, since {with_own} of its "
         f"{len(unused.regions)} regions have figures in {listing(dict.fromkeys(own['file']))}."
     )
     if with_own < len(unused.regions):
@@ -79,10 +82,28 @@ def _give_way(figures: pd.DataFrame, own: pd.DataFrame, unused: Split, notes: No
     compare_totals(figures.merge(own[_COMPARABLE].drop_duplicates()), own, notes)
 
 
+def is_split(rows: pd.DataFrame, splits: list[Split]) -> list[bool]:
+    pairs = {(split.source, region) for split in splits for region in split.regions}
+    return [pair in pairs for pair in zip(counted_as(rows), rows["region"], strict=True)]
+
+
+def weighed_rows(rows: pd.DataFrame, shares: dict[tuple[Split, int], np.ndarray]) -> pd.DataFrame:
+    """With each split's true shares in each year, in place of equal ones. Moved use follows its first fuel."""
+    scales = {
+        (region, year, split.source): share * len(split.regions)
+        for (split, year), of_regions in shares.items()
+        for region, share in zip(split.regions, of_regions, strict=True)
+    }
+    keys = zip(rows["region"], rows["year"], counted_as(rows), strict=True)
+    weighed = rows.copy()
+    weighed[_AMOUNTS] = rows[_AMOUNTS].mul(np.array([scales.get(key, 1.0) for key in keys]), axis=0)
+    return weighed
+
+
 def split_caveat(splits: list[Split]) -> str:
     if not splits:
         return ""
-    fuels = " and ".join(sorted({split.fuel for split in splits}))
+    fuels = " and ".join(sorted({split.source for split in splits}))
     areas = listing(dict.fromkeys(split.area for split in splits), 3)
     return (
         f"The regions' figures for {fuels} are stand-ins, not statistics: those of {areas}, "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.monte_carlo import interval
-from inventory.core.totals import ALL, Area, Sum, Year, fuels_of_either
+from inventory.core.totals import ALL, Area, Sum, Year, sources_of_either
 from inventory.core.units import UG_PER_G
 from inventory.core.values import Values
 
@@ -68,7 +68,7 @@ def change_table(before: Year, after: Year, places: list[Area], sizes: pd.DataFr
     rows = []
     for area in places:
         size = sizes.loc[list(area.members)].sum(skipna=False).replace(0, np.nan)
-        for fuel in [*fuels_of_either(before, after), ALL]:
+        for fuel in [*sources_of_either(before, after), ALL]:
             first, second = before.sum(area, fuel), after.sum(area, fuel)
             change = second.emission_g - first.emission_g
             per_head_before = first.emission_g / size["people_before"]
@@ -118,7 +118,7 @@ def slope_table(years: list[Year], places: list[Area]) -> pd.DataFrame:
     """Sen's slope and the Mann-Kendall test on the years that were not filled."""
     rows = []
     for area in places:
-        for fuel in [*years[0].fuels, ALL]:
+        for fuel in [*years[0].sources, ALL]:
             series = _reported_series(years, area, fuel)
             trend = _trend(np.array(list(series)), np.array(list(series.values())))
             rows.append({**area.labels, "fuel": fuel, "years_used": len(series), **trend})

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from inventory.chemistry.toxicity import tef_label
 from inventory.core import limits
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
+from inventory.core.pollutant import Pollutant
 from inventory.core.units import SECONDS_PER_DAY
 from inventory.exports import DEFAULT_SPECIES, Options, Writer
 from inventory.exports.ledger import checked_ledger, state_gaps, write_records
@@ -151,7 +151,7 @@ def _write(
         in_files_g = np.zeros(12)
         with new_netcdf(stage.path(f"emission_{year}.nc"), time_coordinates(months, _EPOCH) | space, tags) as file:
             variables = {
-                band: add_map(file, name, _flux(manifest.tef, band), grid.window.shape, has_nodata=False)
+                band: add_map(file, name, _flux(manifest.pollutant, band), grid.window.shape, has_nodata=False)
                 for band, name in names.items()
             }
             for band, terms in _by_season(run, year, list(names), cells, runner):
@@ -162,7 +162,7 @@ def _write(
                     if band == TOTAL:
                         in_files_g[month] = 1000 * length * (flux * area_m2).sum()
         by_month |= _masses(run, year, in_files_g)
-    ledger = checked_ledger({species: tef_label(manifest.tef)}, by_month)
+    ledger = checked_ledger({species: manifest.pollutant.label}, by_month)
     return write_records(run, ledger, _control_lines(stage.out, years, species, notes), stage, notes)
 
 
@@ -213,9 +213,9 @@ def _axis(name: str, title: str, units: str, axis: str, edges: np.ndarray) -> di
     }
 
 
-def _flux(tef: str, band: str) -> MapVariable:
+def _flux(pollutant: Pollutant, band: str) -> MapVariable:
     attributes = {
-        "long_name": f"Emission flux of {tef_label(tef)}, {band}",
+        "long_name": f"Emission flux of {pollutant.label}, {band}",
         "units": _UNIT,
         "cell_methods": "time: mean",
     }

@@ -1,12 +1,13 @@
 """Lifetime excess cancer risk (ECR) from inhalation."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from inventory.core.errors import InputError
-from inventory.core.units import MILLION
+from inventory.core.units import FG_PER_PG, MILLION
 from inventory.core.values import Values, as_values, formula
 from inventory.health.dose import (
     ADULT_VENTILATION_M3_DAY,
@@ -38,6 +39,17 @@ def excess_cancer_risk(
 def linear_risk(teq_pg_m3: Values, weight_kg: Values, slope_factor: float) -> Values:
     """Dose times slope, which passes 1 in air that is foul beyond belief."""
     return inhaled_dose(teq_pg_m3, ADULT_VENTILATION_M3_DAY, weight_kg) * slope_factor
+
+
+@dataclass(frozen=True)
+class RiskModel:
+    weight_kg: float
+    slope_factor: float
+    class_limits: Sequence[float]
+
+    def ecr_per_million(self, concentration_fg_m3: Values) -> Values:
+        """In proportion to the concentration, so what is shown must still be capped."""
+        return concentration_fg_m3 * (linear_risk(1 / FG_PER_PG, self.weight_kg, self.slope_factor) * MILLION)
 
 
 def capped_per_million(ecr_per_million: Values) -> Values:

@@ -1,49 +1,63 @@
-"""All the figures that a project gives, before any is filled or multiplied: fuel use, sectors' masses and plants."""
+"""What a project says of its sources: their figures, their fuels and sectors, and the measures of its scenarios."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
-from inventory.core.errors import InputError, listing
+from inventory.atmosphere.stacks import height_class
+from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
-from inventory.emissions.series import LEFT_UNKNOWN
-from inventory.emissions.splitting import Split, in_equal_parts
+from inventory.core.totals import ALL, TOTAL
+from inventory.emissions.appliances import UNDIVIDED
+from inventory.emissions.combustion import Fuel, FuelBasis
+from inventory.emissions.estimation import ActivityData
+from inventory.emissions.factors import GENERAL, Factor, FuelFactors, Scope
+from inventory.emissions.point_sources import Sector
+from inventory.emissions.scenarios import Measure
+from inventory.emissions.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY, EVEN, HOUSEHOLDS_NFR, sector_name
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.activity import read_activity
+from inventory.inputs.fuel.emission_factors import appliance_factors, fuel_factor
 from inventory.inputs.fuel.entry_records import SPLIT_HINT
+from inventory.inputs.fuel.factor_table import FactorRow
+from inventory.inputs.fuel.fuel_names import fuel_names, require_fuel
 from inventory.inputs.fuel.records import read_records
+from inventory.inputs.fuel.share_table import read_appliance_shares
 from inventory.inputs.regions import Regions
-from inventory.inputs.sectors.plants import EVERY_YEAR, read_plants
-from inventory.inputs.sectors.reported import MassReader, SectorFindings, by_group
-from inventory.inputs.sectors.statements import check_sector_names
+from inventory.inputs.sectors.plants import read_plants
+from inventory.inputs.sectors.reported import MassReader, SectorFindings
+from inventory.model.layers import LOWER, UPPER
 from inventory.project.schema import Project
+from inventory.project.schema.fuel import MeasureSettings
+
+_MOST_SECTORS = 20
+_RESERVED = (ALL, TOTAL, LOWER, UPPER)
 
 
-@dataclass(frozen=True)
-class ActivityData:
-    """`use` and `masses` are records of the chosen regions. The lists are sorted."""
+class ReportedFigures(NamedTuple):
+    """Records of fuel use, of masses and of plants."""
 
     use: pd.DataFrame
     masses: pd.DataFrame
-    plants: pd.DataFrame  # of the run's years
-    splits: list[Split]
+    plants: pd.DataFrame
     findings: SectorFindings
-    regions: list[str]  # those with a figure
-    years: list[int]
-
-    @property
-    def fuels(self) -> list[str]:
-        return sorted(set(self.use["fuel"]))
-
-    @property
-    def sectors(self) -> list[str]:
-        return sorted({*self.masses["fuel"], *self.plants["sector"]})
 
 
-def read_activity_data(
+def known_fuels(project: Project, tabled: list[FactorRow]) -> list[str]:
+    """All that the project knows, whether the run burns them or not."""
+    fuels = list(project.fuels)
+    for name in (*project.pollutant.default_factors, *sorted({row.fuel for row in tabled})):
+        if not fuel_names(fuels).codes(name):
+            fuels.append(name)
+    return fuels
+
+
+def read_reported(
     project: Project, regions: Regions, fuels: list[str], folder: Folder, notes: Notes
-) -> ActivityData:
+) -> ReportedFigures:
     """One InputError holds the faults of all the tables."""
     findings = SectorFindings()
     faults = Notes()
@@ -52,56 +66,152 @@ def read_activity_data(
         use = read_records(project.activity, read_use, regions, folder, notes)
     with faults.collecting():
         read_masses = partial(MassReader(project, regions, folder, findings), notes=notes)
-        masses = by_group(read_records(project.emissions, read_masses, regions, folder, notes), notes)
+        masses = read_records(project.emissions, read_masses, regions, folder, notes)
     with faults.collecting():
         plants = read_plants(project, regions, folder, findings, notes)
     faults.raise_problems()
-
-    use, fuel_splits = _of_regions(use, regions, notes)
-    masses, sector_splits = _of_regions(masses, regions, notes)
-    years = project.years or sorted(map(int, {*use["year"], *masses["year"]} or set(plants["year"]) - {EVERY_YEAR}))
-    plants = plants[plants["year"].isin([*years, EVERY_YEAR])]
-    with_figures = {*use.dropna(subset="amount")["region"], *masses.dropna(subset="amount")["region"]}
-    if not with_figures:
-        _require_plants(project, plants, years, folder)
-    given = ActivityData(
-        use=use,
-        masses=masses,
-        plants=plants,
-        splits=fuel_splits + sector_splits,
-        findings=findings,
-        regions=sorted({*(with_figures or regions.table["region"]), *plants["region"]}),
-        years=years,
-    )
-    check_sector_names(project, given.sectors, given.fuels, notes)
-    return given
+    return ReportedFigures(use, masses, plants, findings)
 
 
-def _of_regions(records: pd.DataFrame, regions: Regions, notes: Notes) -> tuple[pd.DataFrame, list[Split]]:
-    records, splits = in_equal_parts(records, notes)
-    return records[records["region"].isin(regions.table["region"])], splits
+def check_sources(project: Project, data: ActivityData, findings: SectorFindings, folder: Folder, notes: Notes) -> None:
+    if not data.has_figures:
+        _require_plants(project, data, folder)
+    fuels, groups = data.fuels, data.groups
+    moved_to = {measure.to_fuel for measures in project.scenarios.values() for measure in measures if measure.to_fuel}
+    if both := sorted(set(groups) & {*fuels, *moved_to}):
+        raise InputError(f"{listing(both)} is both a fuel and a sector. Rename one.")
+    if reserved := sorted(name for name in {*fuels, *groups, *moved_to} if name.lower() in _RESERVED):
+        raise InputError(f"A fuel cannot be called {listing(reserved)}: the outputs use that word. Rename it.")
+    if len(groups) > _MOST_SECTORS:
+        raise InputError(
+            f"There are {len(groups)} sectors ({listing(groups, 4)}), and each is a band of the maps. Keep at most "
+            f"{_MOST_SECTORS}: name them by NFR code or GNFR group, which are added by group."
+        )
+    if unused := sorted(set(project.sectors) - set(groups)):
+        notes.warn(f"[sectors] has {listing(unused)}, which no table has any mass of. Those settings are not used.")
+    if unused := sorted(set(project.fuels) - set(fuels) - moved_to):
+        notes.warn(f"[fuels] has {listing(unused)}, which no activity table has. Those settings are not used.")
+    if fuels and findings.with_households:
+        notes.warn(
+            "Households are counted twice: by their fuels, and within the masses of "
+            f'{listing(findings.with_households)}. Leave them out there, with ignore = ["{HOUSEHOLDS_NFR}"] in '
+            "Annex I, or remove the fuels."
+        )
 
 
-def _require_plants(project: Project, plants: pd.DataFrame, years: list[int], folder: Folder) -> None:
+def _require_plants(project: Project, data: ActivityData, folder: Folder) -> None:
     tables = [*project.activity, *project.emissions, *project.points]
     sources = listing(table.source for table in tables)
     if not any(folder.files(table.source, optional=True) for table in tables):
         raise InputError(f"There is no table of fuel use at {sources}. Put one there.")
-    if plants.empty:
+    if data.plants.empty:
         raise InputError(
             f"{sources} has no figure for any of the project's regions and years. Check those. {SPLIT_HINT}"
         )
-    if not years:
+    if not data.years:
         raise InputError(f"{sources} names no year. Set years above the first table, such as years = [2021].")
 
 
-def check_years(given: ActivityData, notes: Notes) -> None:
-    offered = sorted({*given.use["year"], *given.masses["year"]})
-    outside = [year for year in given.years if offered and not offered[0] <= year <= offered[-1]]
-    if not outside:
-        return
-    if {*given.use["fill"], *given.masses["fill"]} <= {"", LEFT_UNKNOWN}:
-        raise InputError(
-            f"years asks for {listing(outside)}, but the activity tables have {listing(offered, 30)}. Correct years."
-        )
-    notes.warn(f"No activity table reaches {listing(outside)}: those years are wholly filled.")
+def read_fuel(
+    name: str,
+    project: Project,
+    use: pd.DataFrame,
+    tabled: list[FactorRow],
+    regions: Regions,
+    folder: Folder,
+    notes: Notes,
+) -> Fuel:
+    settings = project.fuel(name)
+    fuels = known_fuels(project, tabled)
+    return Fuel(
+        name=name,
+        basis=FuelBasis.of(name, settings.heating_value, given_in=set(use.loc[use["source"] == name, "base"])),
+        factors=_factors(name, project, _rows_of_fuel(name, settings.tef, tabled, fuels), notes),
+        shares=read_appliance_shares(name, settings, fuels, regions.names, folder),
+        factor_distribution=settings.distribution or project.uncertainty.distribution,
+        activity_cv=settings.activity_cv,
+    )
+
+
+def _rows_of_fuel(fuel: str, scheme: str | None, tabled: list[FactorRow], fuels: list[str]) -> dict[Scope, Factor]:
+    """`scheme` is that of the factors whose unit names none."""
+    names = fuel_names(fuels)
+    rows: dict[Scope, FactorRow] = {}
+    for row in tabled:
+        if require_fuel(row.fuel, fuels, names, row.place) != fuel:
+            continue
+        scope = (row.region, row.year)
+        if scope in rows:
+            raise InputError(f"{row.place} is a duplicate of {rows[scope].place}. Remove one.")
+        rows[scope] = row
+    return {scope: replace(row.factor, tef=row.factor.tef or scheme) for scope, row in rows.items()}
+
+
+def _factors(fuel: str, project: Project, tabled: dict[Scope, Factor], notes: Notes) -> dict[str, FuelFactors]:
+    """By appliance."""
+    settings = project.fuel(fuel)
+    if not settings.appliances:
+        general = tabled.get(GENERAL) or fuel_factor(fuel, settings, project.pollutant, notes)
+        return {UNDIVIDED: FuelFactors.of(fuel, tabled, general, notes)}
+    if tabled:
+        raise InputError(f"{fuel} has factors both for its appliances and in a [[factors]] table. Keep one kind.")
+    if project.uncertainty.draws:
+        notes.assume(f"The factors of {fuel}'s appliances err together: one draw is high or low for them all.")
+    return {name: FuelFactors({GENERAL: factor}) for name, factor in appliance_factors(fuel, settings, notes).items()}
+
+
+def read_sector(group: str, project: Project, findings: SectorFindings) -> Sector:
+    settings = project.sector(group)
+    times = settings.uncertainty or DEFAULT_UNCERTAINTY
+    factor_range = 1 / times, times
+    if settings.uncertainty is None:
+        factor_range = findings.spreads.get(group, factor_range)
+    own_height_m = project.sectors[group].release_height if group in project.sectors else None
+    return Sector(
+        height_m=height_class(settings.release_height, project.air.release_height),
+        stack_m=DEFAULT_STACK_M if own_height_m is None else own_height_m,
+        months=settings.months or EVEN,
+        factor_range=factor_range,
+        activity_cv=settings.activity_cv,
+    )
+
+
+def read_scenarios(project: Project, fuels: list[str], groups: list[str], regions: Regions) -> dict[str, list[Measure]]:
+    """A misspelling is wrong in any run. What a run merely lacks matters only to the scenario that it applies."""
+    every_region = replace(regions, table=regions.unfiltered)
+    scenarios: dict[str, list[Measure]] = {}
+    for name, steps in project.scenarios.items():
+        place = f"scenarios.{name}"
+        scenarios[name] = []
+        for number, step in enumerate(steps, 1):
+            group = step.sector and sector_name(step.sector)
+            if group:
+                require_choice(group, [HOUSEHOLDS, *groups], f"sector for {place}")
+            if step.fuel:
+                _check_fuels(step, project, fuels, place)
+            measure = Measure(
+                place=f"{place}, measure {number}" if len(steps) > 1 else place,
+                group=group,
+                regions={region: every_region.select([region], place) for region in step.regions},
+                years=step.years or [],
+                **step.model_dump(exclude={"sector", "regions", "years"}),
+            )
+            scenarios[name].append(measure)
+    return scenarios
+
+
+def _check_fuels(step: MeasureSettings, project: Project, fuels: list[str], place: str) -> None:
+    origin = str(step.fuel)
+    target = step.to_fuel or origin
+    for fuel, appliance in (origin, step.appliance), (target, step.to_appliance):
+        require_choice(fuel, fuels, f"fuel for {place}")
+        appliances = project.fuel(fuel).appliances
+        if appliance and not appliances:
+            raise InputError(f'{place} names "{appliance}", but {fuel} has no appliances. Add them under [fuels].')
+        if appliance:
+            require_choice(appliance, appliances, f"appliance of {fuel} for {place}")
+    choices = project.fuel(target).appliances
+    if step.move is not None and choices and not step.to_appliance:
+        raise InputError(f"{place} moves use to {target}. Set to_appliance to one of {listing(choices)}.")
+    if step.move is not None and (target, step.to_appliance) == (origin, step.appliance):
+        raise InputError(f"{place} moves use to where it already is. Correct to_fuel or to_appliance.")

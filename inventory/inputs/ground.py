@@ -19,6 +19,7 @@ from inventory.core.resources import bundled
 from inventory.formats.crs import read_crs
 from inventory.inputs import china
 from inventory.inputs.regions import Regions
+from inventory.model.setup import Ground
 from inventory.project.schema.places import GridSettings
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.projection import are_intact, centred_equal_area, project_shapes
@@ -30,17 +31,6 @@ _FINEST_M = 10
 _NOTED_DISTORTION = 0.005
 _MOST_DISTORTION = 0.05
 _DISTORTION_POINTS = 500  # about this many of the shapes' corners are tried
-
-
-@dataclass(frozen=True)
-class Ground:
-    """Every array "by region" in a run follows the rows of `regions`."""
-
-    regions: pd.DataFrame  # region, name, local_name, macro_region
-    shapes: np.ndarray  # in the grid's CRS
-    mapped: np.ndarray  # whether the maps show each region
-    grid: Grid
-    domain: Window  # the grid, and any of the regions beyond it
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from inventory.core.errors import InputError, suggestion
+from inventory.core.inventory import REGION_COLUMNS
 from inventory.core.notes import Notes
 from inventory.core.totals import TOTAL
 from inventory.formats.files import Folder
@@ -18,9 +19,15 @@ from inventory.formats.vectors import Features, read_features
 from inventory.inputs import china
 from inventory.project.schema.places import RegionSettings
 from inventory.spatial.locating import NOWHERE, containing, located
-from inventory.spatial.projection import LONLAT, is_geographic, transformer, unwrapped
+from inventory.spatial.projection import (
+    LONLAT,
+    centred_equal_area,
+    is_geographic,
+    project_shapes,
+    transformer,
+    unwrapped,
+)
 
-_COLUMNS = ["region", "name", "local_name", "macro_region"]
 # A boundary file is one of Chinese provinces if this share of its keys are theirs, with this many if all are numbers.
 _LEAST_SHARE_MATCHED = 0.8
 _FEWEST_NUMBERS_MATCHED = 10
@@ -48,6 +55,11 @@ class Regions:
     def name_of(self) -> dict[str, str]:
         """By code."""
         return dict(zip(self.unfiltered["region"], self.unfiltered["name"], strict=True))
+
+    def areas_km2(self) -> pd.Series:
+        """By code."""
+        shapes = project_shapes(self.shapes, self.crs, centred_equal_area(self.shapes, self.crs))
+        return pd.Series(shapely.area(shapes) / 1e6, index=self.table["region"])
 
     def points_at(self, x: np.ndarray, y: np.ndarray, crs: str) -> np.ndarray:
         """In the regions' CRS, and on their side of 180°. One that has no place there lies far away."""
@@ -114,8 +126,8 @@ def _built_in(level: str, notes: Notes) -> Regions:
         "Boundaries are Amap's, from the package cnmaps-data. They may be offset by some hundred metres (GCJ-02)."
     )
     return Regions(
-        table=china.units(level)[_COLUMNS],
-        unfiltered=china.units(level)[_COLUMNS],
+        table=china.units(level)[REGION_COLUMNS],
+        unfiltered=china.units(level)[REGION_COLUMNS],
         shapes=np.empty(0),
         crs=LONLAT,
         names=china.names(level),
@@ -139,7 +151,7 @@ def _from_file(settings: RegionSettings, folder: Folder, notes: Notes) -> Region
     _adopt_register_names(table, aliases, set(province_codes.values()))
     if TOTAL in codes:
         raise InputError(f'{features.file}: a region is keyed "{TOTAL}", which the tables use for sums. Rename it.')
-    table = table.reset_index()[_COLUMNS]
+    table = table.reset_index()[REGION_COLUMNS]
     return Regions(
         table=table,
         unfiltered=table,

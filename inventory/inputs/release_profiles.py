@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from inventory.core.errors import InputError, listing
+from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
-from inventory.emissions.sectors import GROUPS, HOUSEHOLDS, STATIONARY, sector_name
+from inventory.emissions.sectors import GROUPS, STATIONARY, sector_name
 from inventory.formats.files import TableOptions
 from inventory.formats.numbers import Numbers
 from inventory.formats.sheets import Row, Sheet, text

@@ -1,8 +1,8 @@
 """How far a cell of a run can be trusted, in words: the map's true resolution, and its measured scatter."""
 
 from inventory.emissions.plausibility import is_fluid
-from inventory.inputs.proxies.choice import ProxyChoice, Saturated
 from inventory.model.saturation import USUAL_SATURATION
+from inventory.model.setup import Proxies, Saturated
 from inventory.project.schema import Project
 from inventory.spatial.downscale import Proxy
 
@@ -13,14 +13,14 @@ _COARSER = 1.5  # times a cell
 _UNTESTED_CELLS = "No measurement tests a cell's emission or deposition."
 
 
-def trust_statements(project: Project, choice: ProxyChoice, proxies: dict[str, Proxy], cell_m: float) -> list[str]:
-    keys = set(choice.of_fuel.values())
-    unsaturated = {choice.saturated[key].proxy if key in choice.saturated else key for key in keys}
+def trust_statements(project: Project, proxies: Proxies, cell_m: float) -> list[str]:
+    keys = set(proxies.of_source.values())
+    unsaturated = {proxies.saturated[key].proxy if key in proxies.saturated else key for key in keys}
     statements = []
     if project.needs_plume or "emission" in project.layer_names:
-        statements += [_of_resolution(key, proxies.get(key), cell_m) for key in sorted(unsaturated)]
+        statements += [_of_resolution(key, proxies.by_key.get(key), cell_m) for key in sorted(unsaturated)]
     if project.needs_plume:
-        statements.append(_of_scatter(project, choice, proxies, cell_m))
+        statements.append(_of_scatter(project, proxies, cell_m))
     elif "emission" in project.layer_names:
         statements.append(_UNTESTED_CELLS)
     if project.needs_air and not project.needs_plume:
@@ -54,16 +54,16 @@ def _rounded_km(metres: float) -> float:
     return float(f"{metres / 1000:.2g}")
 
 
-def _of_scatter(project: Project, choice: ProxyChoice, proxies: dict[str, Proxy], cell_m: float) -> str:
+def _of_scatter(project: Project, proxies: Proxies, cell_m: float) -> str:
     """A figure is given only to a run like those on which it was measured."""
-    saturations = {_saturation_of_people(choice, key, year) for (_, year), key in choice.of_fuel.items()}
+    saturations = {_saturation_of_people(proxies, key, year) for (_, year), key in proxies.of_source.items()}
     is_like_the_test = (
         saturations in ({0}, {USUAL_SATURATION})
         and not (project.emissions or project.points)
-        and not all(is_fluid(fuel) for fuel, _ in choice.of_fuel)
+        and not all(is_fluid(fuel) for fuel, _ in proxies.of_source)
         and project.air.terrain == "rural"
         and cell_m == _TESTED_CELL_M
-        and all(proxies[key].detail_m <= _COARSER * cell_m for key in choice.of_people.values())
+        and all(proxies.by_key[key].detail_m <= _COARSER * cell_m for key in proxies.of_people.values())
     )
     if not is_like_the_test:
         return (
@@ -81,10 +81,10 @@ def _of_scatter(project: Project, choice: ProxyChoice, proxies: dict[str, Proxy]
     )
 
 
-def _saturation_of_people(choice: ProxyChoice, key: str, year: int) -> float | None:
+def _saturation_of_people(proxies: Proxies, key: str, year: int) -> float | None:
     """0 for plain people, and None for a proxy that is not everyone."""
-    spread = choice.saturated.get(key, Saturated(proxy=key, people=key, saturation=0))
-    return spread.saturation if spread.proxy == choice.of_people.get(year) else None
+    spread = proxies.saturated.get(key, Saturated(proxy=key, people=key, saturation=0))
+    return spread.saturation if spread.proxy == proxies.of_people.get(year) else None
 
 
 def still_held(statements: list[str]) -> list[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.jobs.needs import estimate_needs, size_in_words
-from inventory.jobs.preparation import read_inputs
+from inventory.jobs.preparation import prepare
 from inventory.results.zarr_store import require_zarr
 
 
@@ -25,22 +25,22 @@ class Findings:
 def check(project: str | PathLike[str]) -> Findings:
     """Read and validate a project and all its files. One InputError holds every problem found."""
     notes = Notes()
-    inputs = read_inputs(Path(project), scenario=None, notes=notes)
-    if "zarr" in inputs.origin.project.output.formats:
+    prepared = prepare(Path(project), scenario=None, notes=notes)
+    if "zarr" in prepared.origin.project.output.formats:
         require_zarr()
-    needs = estimate_needs(inputs, notes)
-    _try_scenarios(Path(project), list(inputs.origin.project.scenarios), notes)
+    needs = estimate_needs(prepared, notes)
+    _try_scenarios(Path(project), list(prepared.origin.project.scenarios), notes)
     disk_bytes = needs.results + needs.scratch
-    fuel_use, grid = inputs.fuel_use, inputs.ground.grid
+    inventory, grid = prepared.inventory, prepared.setup.ground.grid
     notes.tell(
-        f"Years: {', '.join(map(str, fuel_use.years))}. Fuels: {', '.join(fuel_use.fuels)}. "
-        f"{len(fuel_use.regions)} regions have activity."
+        f"Years: {', '.join(map(str, inventory.years))}. Fuels: {', '.join(inventory.sources)}. "
+        f"{len(inventory.regions)} regions have activity."
     )
     notes.tell(
         f"Grid: {grid.width} x {grid.height} cells of {grid.resolution:g} m. "
         f"A run needs about {size_in_words(needs.memory)} of memory and up to {size_in_words(disk_bytes)} of disk."
     )
-    for statement in inputs.trust:
+    for statement in prepared.trust:
         notes.tell(statement)
     return Findings(
         facts=notes.facts,
@@ -57,7 +57,7 @@ def _try_scenarios(project: Path, scenarios: list[str], notes: Notes) -> None:
     for scenario in scenarios:
         own = Notes()
         try:
-            estimate_needs(read_inputs(project, scenario, own), own)
+            estimate_needs(prepare(project, scenario, own), own)
         except InputError as error:
             for problem in error.problems:
                 notes.warn(f'The scenario "{scenario}" cannot be run. {problem}')

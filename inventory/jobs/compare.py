@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.errors import InputError, listing
-from inventory.core.monte_carlo import Sampler
 from inventory.core.notes import Notes
-from inventory.core.totals import ALL, TOTAL, Year
+from inventory.core.totals import ALL, TOTAL
 from inventory.display.atlas import Atlas
 from inventory.display.qgis import write_qgis
 from inventory.display.report import write_report
@@ -25,7 +24,6 @@ from inventory.jobs.differences import (
 from inventory.model.execution import Progress, Runner, start_runner
 from inventory.model.map_tables import Tables
 from inventory.model.summaries import change_tables
-from inventory.project.schema.running import Uncertainty
 from inventory.results import layout
 from inventory.results.csv_tables import write_table
 from inventory.results.geopackage import write_geopackage
@@ -92,23 +90,19 @@ def _pairs(first: list[int], second: list[int], chosen: tuple[int, int] | None) 
 
 
 def _change_tables(first: RunFolder, second: RunFolder, pairs: list[tuple[int, int]], notes: Notes) -> Tables:
-    sampler = _paired_sampler(first.manifest, second.manifest)
+    sampler = first.inventory.sampler
+    if not second.inventory.sampler.draws:
+        sampler = replace(sampler, draws=0)
     notes.assume(
         "Intervals pair the two runs' draws, with run A's seed: an input that both share has the same error in both."
     )
-    before, after = first.table("activity"), second.table("activity")
+    before, after = (replace(run.inventory, sampler=sampler).by_year for run in (first, second))
     return change_tables(
-        pairs=[(Year(before, year_a, sampler), Year(after, year_b, sampler)) for year_a, year_b in pairs],
+        pairs=[(before[year_a], after[year_b]) for year_a, year_b in pairs],
         before=first.table("regions"),
         after=second.table("regions"),
         unlike_fuels=unlike_fuels(first, second, notes),
     )
-
-
-def _paired_sampler(a: RunManifest, b: RunManifest) -> Sampler:
-    """Run A's, unless B has no draws."""
-    sampler = Uncertainty.model_validate(a.settings["uncertainty"]).sampler
-    return sampler if b.settings["uncertainty"]["draws"] else replace(sampler, draws=0)
 
 
 def _avoided(first: RunFolder, second: RunFolder, changes: pd.DataFrame, notes: Notes) -> pd.DataFrame:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from inventory.core.errors import listing, raise_problems
 from inventory.core.notes import Notes
-from inventory.emissions.decomposition import common_unit, sectors_in
-from inventory.emissions.phases import stored_phases, warn_of_unlike_phases
+from inventory.emissions.decomposition import common_unit
+from inventory.emissions.phases import warn_of_unlike_phases
 from inventory.project.schema.fuel import FuelSettings
 from inventory.project.schema.sectors import SectorSettings
 from inventory.results.manifest import RunManifest
@@ -88,13 +88,15 @@ def require_like_gaps(first: RunFolder, second: RunFolder, pairs: list[tuple[int
 
 
 def _has_figure(run: RunFolder) -> pd.DataFrame:
-    """Fuels and regions by years."""
-    counts = run.table("activity").groupby(["fuel", "region", "year"])["emission_g"].count()
-    return counts.unstack(fill_value=0) > 0
+    """Sources and regions by years. A source with no row is known to emit nothing."""
+    inventory = run.inventory
+    counts = inventory.rows.groupby(["source", "region", "year"])["emission_g"].count()
+    every = pd.MultiIndex.from_product([inventory.sources, inventory.regions["region"], inventory.years])
+    return (counts > 0).reindex(every, fill_value=True).unstack()
 
 
 def warn_of_phases(first: RunFolder, second: RunFolder, pairs: list[tuple[int, int]], notes: Notes) -> None:
-    a, b = (stored_phases(run.table("activity"), run.manifest.settings) for run in (first, second))
+    a, b = first.inventory.rows, second.inventory.rows
     years_a, years_b = zip(*pairs, strict=True)
     warn_of_unlike_phases(a[a["year"].isin(years_a)], b[b["year"].isin(years_b)], notes)
 
@@ -173,8 +175,8 @@ def _are_tables(value: Any) -> bool:
 
 def unlike_fuels(first: RunFolder, second: RunFolder, notes: Notes) -> list[str]:
     """The fuels whose amounts in one run cannot be set against those in the other."""
-    rows = pd.concat([first.table("activity"), second.table("activity")]).dropna(subset="emission_g")
-    rows = rows[~rows["fuel"].isin(sectors_in(rows))]
+    rows = pd.concat([first.inventory.rows, second.inventory.rows]).dropna(subset="emission_g")
+    rows = rows[rows["fuel"] != ""]
     stated = {
         fuel
         for run in (first, second)
@@ -194,5 +196,4 @@ def _is_one_measure(rows: pd.DataFrame, has_own_heating_value: bool) -> bool:
     heating_values = (rows["activity_gj"] / rows["activity_kg"]).dropna().to_numpy()
     if common_unit(rows) is None or not np.allclose(heating_values, heating_values[:1], rtol=1e-9, atol=0):
         return False
-    # Runs of version 1.0 do not say how their amounts were given.
-    return has_own_heating_value or "given_as" not in rows or rows["given_as"].nunique() < 2
+    return has_own_heating_value or not {"mass", "energy"} <= set(rows["given_as"])

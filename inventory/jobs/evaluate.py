@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.scores import FEWEST_FOR_INTERVALS, Scores, bootstrap, score, score_of_a_constant
-from inventory.chemistry.congeners import MASS
-from inventory.chemistry.toxicity import tef_label
 from inventory.core.notes import Notes
+from inventory.core.pollutant import Pollutant
 from inventory.display.atlas import Atlas
 from inventory.inputs.stations.station_table import StationChoices, Stations, read_stations
 from inventory.jobs.station_pairs import SCORED, MapBand, check_same_quantity, choose_band, pair_stations
@@ -53,9 +52,11 @@ def evaluate(
     )
     measured = read_stations(*job.source(stations), choices, notes)
     band = asked or choose_band(folder, measured.measurements.unit.kind)
-    check_same_quantity(band, folder.manifest.tef, measured, notes)
+    check_same_quantity(band, folder.manifest.pollutant, measured, notes)
 
-    pairs = pair_stations(folder, band, measured, year, notes).assign(unit=_unit_label(measured, folder.manifest.tef))
+    pairs = pair_stations(folder, band, measured, year, notes).assign(
+        unit=_unit_label(measured, folder.manifest.pollutant)
+    )
     scores = _score_table(pairs, measured.groups)
     _state_method(folder, band, measured, notes)
     _warn_of_poor_scores(scores.iloc[0], pairs, notes)
@@ -79,9 +80,9 @@ def _as_list(by: Sequence[str] | str | None) -> list[str] | None:
     return [by] if isinstance(by, str) else list(by)
 
 
-def _unit_label(stations: Stations, tef: str) -> str:
+def _unit_label(stations: Stations, pollutant: Pollutant) -> str:
     mass, per = stations.measurements.unit.label.split(" ", 1)
-    return f"{mass} {per}" if tef == MASS else f"{mass} {tef_label(tef)} {per}"
+    return f"{mass} {pollutant.label} {per}" if pollutant.is_teq else f"{mass} {per}"
 
 
 def _score_table(pairs: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from inventory.chemistry.toxicity import tef_label
 from inventory.core.errors import InputError, require_choice
+from inventory.core.pollutant import Pollutant
 from inventory.display.atlas import Atlas
 from inventory.display.chart_figures import draw_charts
 from inventory.display.map_figures import draw_map, draw_years
@@ -34,7 +34,7 @@ def draw_all(
     formats: Sequence[str],
     atlas: Atlas,
     tables: Tables,
-    tef: str,
+    pollutant: Pollutant,
     runner: Runner,
 ) -> None:
     atlas = drawable(atlas)
@@ -45,7 +45,7 @@ def draw_all(
         helpers = [stack.enter_context(helping(stage, folder, formats, atlas, pictures)) for pictures in others]
         runner.progress("Figures", 0, len(shown))
         draw_years(stage, folder, formats, atlas)
-        draw_charts(stage, folder, formats, atlas, tables, tef_label(tef))
+        draw_charts(stage, folder, formats, atlas, tables, pollutant.label)
         left_undone = (picture for helper in helpers if not helper.hand_over(stage) for picture in helper.pictures)
         for done, picture in enumerate(chain(own, left_undone)):
             runner.progress("Figures", min(done * processes, len(shown)), len(shown))
@@ -82,7 +82,7 @@ def figures(
             formats=formats,
             atlas=Atlas.of(manifest, folder.boundaries(), pictures, tables["emissions"]),
             tables=tables,
-            tef=manifest.tef,
+            pollutant=manifest.pollutant,
             runner=runner,
         )
         return stage.commit({"title": manifest.title, "caveat": manifest.caveat})

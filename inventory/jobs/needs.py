@@ -9,12 +9,11 @@ import shapely
 from inventory.atmosphere.dispersion import near_radius
 from inventory.core.errors import RunError
 from inventory.core.notes import Notes
-from inventory.inputs.ground import Ground
-from inventory.jobs.preparation import Inputs
+from inventory.jobs.preparation import Prepared
 from inventory.model.execution import default_threads
 from inventory.model.layer_choice import choose_layers
 from inventory.model.layers import LOWER, UPPER, Layer
-from inventory.model.planning import years_of
+from inventory.model.setup import Ground
 from inventory.project.schema import Project
 from inventory.project.schema.running import Output
 
@@ -40,19 +39,20 @@ class Needs(NamedTuple):
     weights: float  # the part of the scratch space that is not compressed, and so is certain
 
 
-def estimate_needs(inputs: Inputs, notes: Notes) -> Needs:
-    project, ground, fuel_use = inputs.origin.project, inputs.ground, inputs.fuel_use
-    years = years_of(fuel_use, project.uncertainty)
-    layers = choose_layers(project, years, has_people=bool(inputs.proxies.choice.of_people), notes=notes)
+def estimate_needs(prepared: Prepared, notes: Notes) -> Needs:
+    project, ground, inventory = prepared.origin.project, prepared.setup.ground, prepared.inventory
+    layers = choose_layers(
+        inventory, prepared.setup.settings, has_people=bool(prepared.setup.proxies.of_people), notes=notes
+    )
     bands = sum(len(layer.bands) for layer in layers)
     weighed_cells = shapely.area(ground.shapes).sum() / ground.grid.resolution**2
     mapped_cells = min(weighed_cells, ground.grid.window.size)
-    weights = len(inputs.proxies.by_key) + len(inputs.proxies.choice.saturated) + 1  # and the coverage
+    weights = len(prepared.setup.proxies.by_key) + len(prepared.setup.proxies.saturated) + 1  # and the coverage
     year_bytes = mapped_cells * sum(_bytes_per_cell(layer, project.output) for layer in layers)
     weight_bytes = weighed_cells * _WEIGHT_BYTES * weights
     return Needs(
-        memory=_memory(project, ground, bands, len(fuel_use.fuels)),
-        results=year_bytes * len(years),
+        memory=_memory(project, ground, bands, len(inventory.sources)),
+        results=year_bytes * len(inventory.years),
         scratch=year_bytes + weight_bytes,
         weights=weight_bytes,
     )

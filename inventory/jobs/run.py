@@ -8,7 +8,7 @@ from pathlib import Path
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.jobs.needs import estimate_needs, require_disk
-from inventory.jobs.preparation import Inputs, read_inputs
+from inventory.jobs.preparation import Prepared, prepare
 from inventory.jobs.run_in_memory import run_in_memory
 from inventory.jobs.run_to_folder import run_to_folder
 from inventory.model.execution import Progress, start_runner
@@ -39,26 +39,26 @@ def run(
     if scheduler and out is None:
         raise InputError("A run on a cluster needs `out`: a folder that the workers share.")
     notes = Notes()
-    inputs = _read_while_compiling(Path(project), scenario, notes)
-    settings = inputs.origin.project
+    prepared = _read_while_compiling(Path(project), scenario, notes)
+    settings = prepared.origin.project
     if out is None:
         with start_runner(progress, settings.compute.threads) as runner:
-            return run_in_memory(inputs, runner, notes)
+            return run_in_memory(prepared, runner, notes)
 
     formats = _formats(settings.output.formats, on_cluster=bool(scheduler))
     with staged(Path(out), "run") as stage:
         stage.claim(_CLAIMED)
-        require_disk(estimate_needs(inputs, notes), stage.out)
+        require_disk(estimate_needs(prepared, notes), stage.out)
         with start_runner(progress, settings.compute.threads, scheduler, stage.scratch) as runner:
-            manifest = run_to_folder(inputs, formats, stage, runner, notes)
+            manifest = run_to_folder(prepared, formats, stage, runner, notes)
         stage.commit(manifest.as_record())
     return open_run(out)
 
 
-def _read_while_compiling(project: Path, scenario: str | None, notes: Notes) -> Inputs:
+def _read_while_compiling(project: Path, scenario: str | None, notes: Notes) -> Prepared:
     with ThreadPoolExecutor(1) as pool:
         pool.submit(compile_kernels)
-        return read_inputs(project, scenario, notes)
+        return prepare(project, scenario, notes)
 
 
 def _formats(wanted: Sequence[str], on_cluster: bool) -> list[str]:

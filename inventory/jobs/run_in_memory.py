@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.notes import Notes
-from inventory.jobs.preparation import Inputs
+from inventory.jobs.preparation import Prepared
 from inventory.jobs.run_summary import describe_run, summarise_run
 from inventory.model.execution import Runner, Scratch
 from inventory.model.layers import Layer
 from inventory.model.map_tables import Tables, joined, map_tables
-from inventory.model.planning import build_model, plan_years
+from inventory.model.planning import YearPlan, plan_years
 from inventory.model.sums import Sums
-from inventory.model.year_plan import YearPlan
 from inventory.results.manifest import NotesRecord, notes_record
 from inventory.results.result import Result
 from inventory.results.run_folder import RunFolder
@@ -24,12 +23,11 @@ from inventory.spatial.grid import Window
 _DOUBLE = np.dtype(float)
 
 
-def run_in_memory(inputs: Inputs, runner: Runner, notes: Notes) -> Result:
-    project, regions = inputs.origin.project, inputs.ground.regions
-    model = build_model(inputs, Scratch.temporary(), runner, notes)
-    plans = dict(plan_years(model, project, inputs.atmosphere, inputs.proxies.choice.of_people, runner))
-    summaries = summarise_run(inputs, model, notes)
-    manifest = describe_run(inputs, model, formats=[], notes=NotesRecord.of(notes))
+def run_in_memory(prepared: Prepared, runner: Runner, notes: Notes) -> Result:
+    model = prepared.model(Scratch.temporary(), runner, notes)
+    plans = {plan.year: plan for plan in plan_years(model, runner)}
+    summaries = summarise_run(prepared, model, notes)
+    manifest = describe_run(prepared, model, formats=[], notes=NotesRecord.of(notes))
 
     def labelled(table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(caveat=manifest.caveat) if manifest.caveat else table
@@ -37,8 +35,8 @@ def run_in_memory(inputs: Inputs, runner: Runner, notes: Notes) -> Result:
     def tables() -> Tables:
         by_year = []
         for year, plan in plans.items():
-            sums = Sums.added(runner.map(f"Maps of {year.year}", partial(_sums, plan), manifest.blocks))
-            by_year.append(map_tables(year, plan, sums, stored=None, regions=regions, project=project, notes=notes))
+            sums = Sums.added(runner.map(f"Maps of {year}", partial(_sums, plan), manifest.blocks))
+            by_year.append(map_tables(model, plan, sums, stored=None, notes=notes))
         return {name: labelled(table) for name, table in (summaries | joined(by_year)).items()}
 
     # The tables may still add warnings, so the record holds the notes' own lists.
@@ -48,7 +46,7 @@ def run_in_memory(inputs: Inputs, runner: Runner, notes: Notes) -> Result:
         run=RunFolder(manifest, locate=Path, record=record),
         tables=tables,
         emissions=labelled(summaries["emissions"]),
-        read=partial(_layer, {plan.year: plan for plan in plans.values()}),
+        read=partial(_layer, plans),
     )
 
 

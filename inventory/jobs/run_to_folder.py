@@ -11,20 +11,18 @@ import pandas as pd
 import shapely
 
 from inventory.core.notes import Notes
-from inventory.core.totals import Year
 from inventory.display.atlas import Atlas
 from inventory.display.qgis import write_qgis
 from inventory.display.report import write_report
 from inventory.display.styles import risk_style
-from inventory.jobs.preparation import Inputs
+from inventory.jobs.preparation import Prepared
 from inventory.jobs.run_summary import describe_run, summarise_run
 from inventory.model.execution import Runner, Scratch
 from inventory.model.layers import EMISSION, Layer
 from inventory.model.map_tables import Tables, joined, map_tables
-from inventory.model.planning import Model, build_model, plan_years
+from inventory.model.planning import Model, YearPlan, plan_years
 from inventory.model.shared_cells import SharedCells
 from inventory.model.sums import Sums
-from inventory.model.year_plan import YearPlan
 from inventory.results import layout
 from inventory.results.csv_tables import write_table
 from inventory.results.fingerprints import outline_digests
@@ -40,7 +38,6 @@ from inventory.spatial.grid import Window
 
 
 class WrittenYear(NamedTuple):
-    year: Year
     plan: YearPlan
     pictures: list[Picture]
     sums: Sums
@@ -75,28 +72,25 @@ class _BlockTask:
 
 
 class _ComputedYear(NamedTuple):
-    year: Year
     plan: YearPlan
     maps: list[StoredMap]
     sums: Sums
 
 
-def write_years(
-    plans: Iterable[tuple[Year, YearPlan]], run: RunFolder, stage: Stage, runner: Runner
-) -> Iterator[WrittenYear]:
+def write_years(plans: Iterable[YearPlan], run: RunFolder, stage: Stage, runner: Runner) -> Iterator[WrittenYear]:
     """A year is written while the next one is computed."""
     plans = iter(plans)
-    earlier = _computed(*next(plans), run=run, stage=stage, runner=runner)
-    for year, plan in plans:
+    earlier = _computed(next(plans), run=run, stage=stage, runner=runner)
+    for plan in plans:
         with runner.background() as background:
             writing = background.start(partial(_written, earlier, run, stage))
-            earlier = _computed(year, plan, run=run, stage=stage, runner=runner)
+            earlier = _computed(plan, run=run, stage=stage, runner=runner)
             written = writing.result()
         yield written
     yield _written(earlier, run, stage, runner.local())
 
 
-def _computed(year: Year, plan: YearPlan, run: RunFolder, stage: Stage, runner: Runner) -> _ComputedYear:
+def _computed(plan: YearPlan, run: RunFolder, stage: Stage, runner: Runner) -> _ComputedYear:
     manifest = run.manifest
     step = manifest.years.index(plan.year)
     new_layers = [layer for layer in manifest.layers if step == 0 or not manifest.repeats(layer)]
@@ -109,11 +103,11 @@ def _computed(year: Year, plan: YearPlan, run: RunFolder, stage: Stage, runner: 
     for layer in new_layers:
         blocks = {window: block.by_layer[layer.name] for window, block in done.items()}
         maps.append(StoredMap(layer, str(plan.year), run.grid, blocks))
-    return _ComputedYear(year, plan, maps, Sums.added([block.sums for block in done.values()]))
+    return _ComputedYear(plan, maps, Sums.added([block.sums for block in done.values()]))
 
 
 def _written(computed: _ComputedYear, run: RunFolder, stage: Stage, runner: Runner) -> WrittenYear:
-    year, plan, maps, sums = computed
+    plan, maps, sums = computed
     runner.run_all(f"Writing {plan.year}", writing_jobs(stage, run.manifest, plan.year, maps))
     pictures = []
     for stored in maps:
@@ -126,7 +120,7 @@ def _written(computed: _ComputedYear, run: RunFolder, stage: Stage, runner: Runn
     in_file = None
     if EMISSION in run.layers:
         in_file = np.sum(runner.map(f"Checking {plan.year}", partial(_read_back, plan, run), run.blocks), axis=0)
-    return WrittenYear(year, plan, pictures, sums, in_file)
+    return WrittenYear(plan, pictures, sums, in_file)
 
 
 def _read_back(plan: YearPlan, run: RunFolder, block: Window) -> np.ndarray:
@@ -134,43 +128,39 @@ def _read_back(plan: YearPlan, run: RunFolder, block: Window) -> np.ndarray:
     return plan.emission.found_in_file(block, run.read(EMISSION, plan.year, block, total_and_fuels))
 
 
-def run_to_folder(inputs: Inputs, formats: list[str], stage: Stage, runner: Runner, notes: Notes) -> RunManifest:
-    model = build_model(inputs, Scratch(stage.scratch), runner, notes)
-    manifest = describe_run(inputs, model, formats, NotesRecord.of(notes))
+def run_to_folder(prepared: Prepared, formats: list[str], stage: Stage, runner: Runner, notes: Notes) -> RunManifest:
+    model = prepared.model(Scratch(stage.scratch), runner, notes)
+    manifest = describe_run(prepared, model, formats, NotesRecord.of(notes))
     written = RunFolder(manifest, stage.path)
     create_map_files(stage, manifest)
     write_shared_cells(stage.path(layout.SHARED_CELLS), SharedCells.of(model.allocation, runner.local()))
 
-    pictures, of_maps = _write_years(inputs, model, written, stage=stage, runner=runner, notes=notes)
-    tables = summarise_run(inputs, model, notes) | of_maps
+    pictures, of_maps = _write_years(model, written, stage=stage, runner=runner, notes=notes)
+    tables = summarise_run(prepared, model, notes) | of_maps
     changes, of_changes = _write_changes(written, stage, runner.local())
     tables |= of_changes
 
-    regions = pd.concat([inputs.ground.regions, inputs.backdrop.regions])
-    shapes = np.concatenate([inputs.ground.shapes, inputs.backdrop.shapes])
+    regions = pd.concat([prepared.setup.ground.regions, prepared.backdrop.regions])
+    shapes = np.concatenate([prepared.setup.ground.shapes, prepared.backdrop.shapes])
     atlas = Atlas.of(manifest, (regions, shapes), pictures + changes, tables["emissions"])
-    if inputs.origin.project.output.figures:
+    if prepared.origin.project.output.figures:
         from inventory.display.plotting import lacking_font  # loads matplotlib
 
         if problem := lacking_font(manifest.language):
             notes.warn(f"{problem} Until then they are in English.")
     outlines = outline_digests(regions["region"], shapes)
     manifest = replace(manifest, styles=atlas.styles, outlines=outlines, notes=NotesRecord.of(notes))
-    _write_for_people(inputs, manifest, tables, atlas, stage=stage, runner=runner.local())
+    _write_for_people(prepared, manifest, tables, atlas, stage=stage, runner=runner.local())
     return manifest
 
 
 def _write_years(
-    inputs: Inputs, model: Model, written: RunFolder, stage: Stage, runner: Runner, notes: Notes
+    model: Model, written: RunFolder, stage: Stage, runner: Runner, notes: Notes
 ) -> tuple[list[Picture], Tables]:
-    project, regions = inputs.origin.project, inputs.ground.regions
-    plans = plan_years(model, project, inputs.atmosphere, inputs.proxies.choice.of_people, runner)
     pictures, by_year = [], []
-    for done in write_years(plans, written, stage, runner):
+    for done in write_years(plan_years(model, runner), written, stage, runner):
         pictures += done.pictures
-        by_year.append(
-            map_tables(done.year, done.plan, done.sums, done.stored, regions=regions, project=project, notes=notes)
-        )
+        by_year.append(map_tables(model, done.plan, done.sums, done.stored, notes))
     return pictures, joined(by_year)
 
 
@@ -186,9 +176,9 @@ def _write_changes(written: RunFolder, stage: Stage, runner: Runner) -> tuple[li
 
 
 def _write_for_people(
-    inputs: Inputs, manifest: RunManifest, tables: Tables, atlas: Atlas, stage: Stage, runner: Runner
+    prepared: Prepared, manifest: RunManifest, tables: Tables, atlas: Atlas, stage: Stage, runner: Runner
 ) -> None:
-    project = inputs.origin.project
+    project = prepared.origin.project
     for name, table in tables.items():
         write_table(stage, layout.table_file(name), table, manifest.caveat)
     plants = tables.get("plants")
@@ -198,7 +188,7 @@ def _write_for_people(
             for year, rows in plants.groupby("year")
         }
         write_geopackage(stage, layout.PLANTS, layers, manifest.grid.crs, manifest.caveat)
-    regions = partial(write_region_results, stage, inputs.ground, inputs.backdrop, tables, manifest)
+    regions = partial(write_region_results, stage, prepared.setup.ground, prepared.backdrop, tables, manifest)
     qgis = partial(
         write_qgis,
         stage=stage,
@@ -220,6 +210,6 @@ def _write_for_people(
             formats=project.output.figures,
             atlas=atlas,
             tables=tables,
-            tef=manifest.tef,
+            pollutant=manifest.pollutant,
             runner=runner,
         )

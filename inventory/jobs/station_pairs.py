@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import tef_label
 from inventory.core.errors import InputError, listing, require_choice
 from inventory.core.notes import Notes
+from inventory.core.pollutant import MASS, Pollutant
 from inventory.core.units import MONTH_DAYS, YEAR_DAYS
 from inventory.inputs.stations.measurements import CONCENTRATION, DEPOSITION, MeasuredUnit
 from inventory.inputs.stations.station_table import Stations
@@ -65,26 +65,26 @@ def choose_band(run: RunFolder, name: str) -> MapBand:
     return bands[name]
 
 
-def check_same_quantity(band: MapBand, tef: str, stations: Stations, notes: Notes) -> None:
+def check_same_quantity(band: MapBand, pollutant: Pollutant, stations: Stations, notes: Notes) -> None:
     unit = stations.measurements.unit
     place = stations.points.table.describe(stations.measurements.column)
     if unit.kind != band.layer.kind:
         raise InputError(f"{place} is a {unit.kind}, but the layer is {band.layer.name}. Correct layer or column.")
     _warn_of_another_part(band, stations.points.table.heading(stations.measurements.column), place, notes)
-    if tef == MASS and unit.is_teq:
+    if not pollutant.is_teq and unit.is_teq:
         raise InputError(f"{place} is a TEQ, but the run is in plain mass. Run the project with a TEF scheme.")
-    if tef == MASS or unit.tef == tef:
+    if not pollutant.is_teq or unit.tef == pollutant.scheme:
         return
     if unit.tef:
         notes.warn(
-            f"{place} is in {tef_label(unit.tef)}, but the run is in {tef_label(tef)}, and neither is converted. "
+            f"{place} is in {tef_label(unit.tef)}, but the run is in {pollutant.label}, and neither is converted. "
             f'That shifts the biases. For a like comparison, run with chemistry.tef = "{unit.tef}".'
         )
     elif unit.is_teq:
-        notes.assume(f"{place} names no TEF scheme, so it is taken as {tef_label(tef)}.")
+        notes.assume(f"{place} names no TEF scheme, so it is taken as {pollutant.label}.")
     else:
         notes.warn(
-            f"{place} does not say that it is a TEQ, but is taken as {tef_label(tef)}. If it is the congeners' plain "
+            f"{place} does not say that it is a TEQ, but is taken as {pollutant.label}. If it is the congeners' plain "
             f'mass, which is many times larger, run with chemistry.tef = "{MASS}".'
         )
 

@@ -11,17 +11,11 @@ from inventory.core.monte_carlo import Stream
 from inventory.core.units import FG_PER_PG, MILLION
 from inventory.emissions.mixture import Mixture
 from inventory.health.dose import qin_daily_dose
-from inventory.health.risk import CLASSES, capped_per_million, class_number, linear_risk
+from inventory.health.risk import CLASSES, RiskModel, capped_per_million, class_number
 from inventory.model.layers import CONCENTRATION, LOWER, TOTAL, UPPER, Layer
 from inventory.model.routes.source import Quantities, YearAir
 from inventory.model.sums import AirSums, Bands, BlockCells
-from inventory.project.schema.air import RiskSettings
 from inventory.spatial.coverage import column_sums, highest_by_column
-
-
-def ecr_per_million(concentration_fg_m3: np.ndarray, risk: RiskSettings) -> np.ndarray:
-    """In proportion to the concentration, so what is shown must still be capped."""
-    return concentration_fg_m3 * (linear_risk(1 / FG_PER_PG, risk.weight, risk.slope) * MILLION)
 
 
 @dataclass(frozen=True)
@@ -30,7 +24,7 @@ class BlockAir:
 
     parts: list[Quantities]
     mixture: Mixture | None  # of the parts' draws
-    risk: RiskSettings
+    risk: RiskModel
     mapped: np.ndarray
 
     @cached_property
@@ -69,7 +63,7 @@ def _deposition(air: BlockAir, layer: Layer, own: Bands) -> Bands:
 
 
 def _ecr(air: BlockAir, layer: Layer, own: Bands) -> Bands:
-    return {band: capped_per_million(ecr_per_million(values, air.risk)) for band, values in air.concentration.items()}
+    return {band: capped_per_million(air.risk.ecr_per_million(values)) for band, values in air.concentration.items()}
 
 
 def _dose(air: BlockAir, layer: Layer, own: Bands) -> Bands:
@@ -100,7 +94,7 @@ class AirMaps:
     streams: tuple[Stream, ...]
     sectors: tuple[str, ...]  # of the parts; none unless the air comes from them
     mixture: Mixture | None
-    risk: RiskSettings
+    risk: RiskModel
 
     def compute(self, cells: BlockCells, layers: list[Layer]) -> tuple[dict[str, Bands], AirSums]:
         by_part = self.source.values(cells.window)
@@ -116,7 +110,7 @@ def _sums(air: BlockAir, cells: BlockCells) -> AirSums:
     def where_known(values: np.ndarray) -> np.ndarray:
         return values if known.all() else np.where(known, values, 0)
 
-    risk = capped_per_million(ecr_per_million(concentration, air.risk)) / MILLION
+    risk = capped_per_million(air.risk.ecr_per_million(concentration)) / MILLION
     classes = class_number(risk, air.risk.class_limits)
     in_class = (where_known((classes == number).astype(float)) for number in range(len(CLASSES)))
     regions = cells.coverage.shape[1]

@@ -9,12 +9,10 @@ from inventory.core.notes import Notes
 from inventory.core.totals import Year
 from inventory.core.units import MILLION, UG_PER_G, YEAR_DAYS
 from inventory.health.dose import POPULATION_VENTILATION_M3_DAY
-from inventory.health.risk import CLASSES, capped_per_million
-from inventory.model.air_maps import ecr_per_million
+from inventory.health.risk import CLASSES, RiskModel, capped_per_million
 from inventory.model.mass_ledger import GRID_TOLERANCE
 from inventory.model.routes.source import Budget
 from inventory.model.sums import AirSums, RegionRows, summed_by_region
-from inventory.project.schema.air import RiskSettings
 
 _NOTED_IMBALANCE = 0.05
 _FG_PER_G = 1e15
@@ -45,15 +43,15 @@ def exposure_table(rows: RegionRows, sums: AirSums) -> pd.DataFrame:
 
 
 def with_risk(
-    exposure: pd.DataFrame, sums: AirSums, risk: RiskSettings, year: Year, streams: tuple[Stream, ...], notes: Notes
+    exposure: pd.DataFrame, sums: AirSums, risk: RiskModel, year: Year, streams: tuple[Stream, ...], notes: Notes
 ) -> pd.DataFrame:
     table = exposure.copy()
     unknown = table["highest_concentration_fg_m3"].isna()
 
     def cases(people_times_fg_m3: np.ndarray) -> np.ndarray:
-        return ecr_per_million(np.where(unknown, np.nan, people_times_fg_m3), risk) / MILLION
+        return risk.ecr_per_million(np.where(unknown, np.nan, people_times_fg_m3)) / MILLION
 
-    highest = ecr_per_million(table["highest_concentration_fg_m3"], risk)
+    highest = risk.ecr_per_million(table["highest_concentration_fg_m3"])
     uncapped = cases(summed_by_region(sums.exposure))
     in_cells = np.append(sums.cases, sums.cases.sum())
     is_capped = (highest > MILLION) & (uncapped > 0)
@@ -63,7 +61,7 @@ def with_risk(
             f"In {year.year} the risk of cancer would pass 1 in some cells, and is held at 1 there. No air is so foul: "
             "check the amounts, the factors, the slope factor and their units."
         )
-    weighted = ecr_per_million(table["weighted_concentration_fg_m3"], risk)
+    weighted = risk.ecr_per_million(table["weighted_concentration_fg_m3"])
     table["weighted_ecr_per_million"] = capped_per_million(weighted * kept)
     table["highest_ecr_per_million"] = capped_per_million(highest)
     lower, upper = cases(_bounds(sums.exposure, year, streams))

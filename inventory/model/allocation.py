@@ -8,8 +8,8 @@ from functools import partial, reduce
 import numpy as np
 from scipy import sparse
 
-from inventory.inputs.proxies.choice import AREA
 from inventory.model.execution import Runner, Scratch
+from inventory.model.setup import AREA
 from inventory.spatial.coverage import column_sums
 from inventory.spatial.downscale import Shares
 from inventory.spatial.grid import Grid, Window

@@ -17,10 +17,10 @@ from inventory.core.monte_carlo import Sampler, Stream
 from inventory.core.totals import ALL, Area, Year
 from inventory.core.units import UG_PER_G
 from inventory.emissions.mixture import Mixture
-from inventory.inputs.proxies.choice import AREA
 from inventory.model.allocation import Allocation, mapped_cells
 from inventory.model.emission_parts import Part, mixture_of, streams_of
 from inventory.model.layers import LOWER, TOTAL, UPPER
+from inventory.model.setup import AREA
 from inventory.model.sums import Bands, BlockCells, EmissionSums
 from inventory.spatial.downscale import Shares
 from inventory.spatial.grid import Window
@@ -58,7 +58,7 @@ class EmissionBounds:
         return bounds
 
     def _from_draws(self, emitting: list[Part], shares: dict[str, Shares], cells: np.ndarray) -> np.ndarray:
-        one_stream_a_fuel = len({part.fuel for part in self.parts}) == len(set(streams_of(self.parts)))
+        one_stream_a_fuel = len({part.source for part in self.parts}) == len(set(streams_of(self.parts)))
         if not one_stream_a_fuel:
             return self._by_groups_of_streams(emitting, shares, cells)
         amounts = [shares[part.proxy].spread(part.amounts)[cells] for part in self.parts]
@@ -105,7 +105,7 @@ class EmissionMaps:
         """The numbers of each fuel's parts."""
         numbers = defaultdict(list)
         for number, part in enumerate(self.parts):
-            numbers[part.fuel].append(number)
+            numbers[part.source].append(number)
         return numbers
 
     def compute(self, cells: BlockCells) -> tuple[Bands, EmissionSums]:

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from inventory.core.inventory import HOUSEHOLDS, plant_proxy_keys
 from inventory.core.monte_carlo import Sampler, Stream, by_stream
 from inventory.core.totals import Year
 from inventory.core.units import UG_PER_G
 from inventory.emissions.mixture import Mixture
-from inventory.emissions.sectors import HOUSEHOLDS
 
 
 @dataclass(frozen=True)
@@ -20,39 +20,49 @@ class Part:
     Amounts are in µg/km2 as if each region were one cell. A region with no figure has zero.
     """
 
-    fuel: str
+    source: str
     proxy: str
     rows: np.ndarray  # positions in the year
     amounts: np.ndarray
-    sector: str = HOUSEHOLDS
+    group: str = HOUSEHOLDS
     height_m: float | None = None  # None is that of households
     stream: Stream | None = None
 
 
-def fuel_parts(year: Year, proxy_of_fuel: dict[tuple[str, int], str], cell_km2: float) -> list[Part]:
-    """In the order of the fuels."""
+def source_parts(year: Year, proxy_of_source: dict[tuple[str, int], str], cell_km2: float) -> list[Part]:
+    """In the order of the sources. One with no row in this year has an empty part, so that it keeps its band."""
+    plant_keys = plant_proxy_keys(year.rows)
     parts = []
-    for fuel in year.fuels:
-        of_fuel = year.rows.iloc[year.of_fuel(fuel)]
-        for points, rows in of_fuel.groupby("points") if "points" in of_fuel else [("", of_fuel)]:
-            positions = rows.index.to_numpy()
-            first = rows.iloc[0]
+    for source in year.sources:
+        of_source = year.rows[year.rows["source"] == source]
+        by_key = of_source.groupby(plant_keys).groups or {"": []}
+        for key, labels in by_key.items():
+            rows = np.array(labels, int)
             part = Part(
-                fuel=fuel,
-                proxy=str(points) or proxy_of_fuel[fuel, year.year],
-                rows=positions,
-                amounts=_amounts(year, positions, cell_km2),
-                sector=first.get("sector", HOUSEHOLDS),
-                height_m=first.get("height_m"),
+                source=source,
+                proxy=key or proxy_of_source[source, year.year],
+                rows=rows,
+                amounts=_amounts(year, rows, cell_km2),
+                group=year.group_of[source],
+                height_m=year.rows.at[rows[0], "height_m"] if len(rows) else None,
             )
             parts.append(part)
     return parts
 
 
-def stream_parts(year: Year, by_fuel: list[Part], cell_km2: float) -> list[Part]:
-    """The fuels' parts split further, so that each has one stream of draws. A fuel that emits nothing keeps one."""
+def known_figures(year: Year, parts: list[Part]) -> np.ndarray:
+    """Parts by regions: whether there is a figure. Where a source has no row, its first part is a known zero."""
+    known = ~np.isnan([year.by_region(part.rows) for part in parts])
+    sources = [part.source for part in parts]
+    for source in year.sources:
+        known[sources.index(source)] |= year.is_idle(source)
+    return known
+
+
+def stream_parts(year: Year, by_source: list[Part], cell_km2: float) -> list[Part]:
+    """The sources' parts split further, so that each has one stream of draws. One that emits nothing keeps one."""
     parts = []
-    for part in by_fuel:
+    for part in by_source:
         streams = [year.streams[row] for row in part.rows]
         rows_of = defaultdict(list)
         for row, stream in zip(part.rows, streams, strict=True):
@@ -72,7 +82,7 @@ def streams_of(parts: list[Part]) -> tuple[Stream, ...]:
 
 
 def mixture_of(sampler: Sampler, parts: list[Part], coarse: bool = False) -> Mixture:
-    has_sectors = any(part.sector != HOUSEHOLDS for part in parts)
+    has_sectors = any(part.group != HOUSEHOLDS for part in parts)
     return _shared_mixture(sampler, streams_of(parts), coarse, has_sectors)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from inventory.atmosphere.quantities import Quantity
 from inventory.chemistry.congeners import CONGENERS
-from inventory.chemistry.toxicity import tef_label
+from inventory.core.pollutant import Pollutant
 
 TOTAL, LOWER, UPPER = "total", "lower", "upper"
 EMISSION, POPULATION, CHANGE, PERCENT = "emission", "population", "change", "percent"
@@ -137,16 +137,17 @@ _PLAIN = {
     ),
 }
 
+LAYER_NAMES = tuple(_PLAIN)
 # Stored beside the others, for the people in hot spots and in a user's own areas.
 POPULATION_LAYER = Layer(POPULATION, "Population", "people per cell", "1", kind=POPULATION)
 
 
-def plain_layers(tef: str) -> dict[str, Layer]:
+def plain_layers(pollutant: Pollutant) -> dict[str, Layer]:
     return {
         name: Layer(
             name=name,
             title=plain.title,
-            units=plain.units.format(teq=tef_label(tef)),
+            units=plain.units.format(teq=pollutant.label),
             cf_units=plain.cf_units,
             summed=plain.summed,
             bands=plain.bands,

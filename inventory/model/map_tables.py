@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from inventory.chemistry.congeners import MASS
 from inventory.core.notes import Notes
-from inventory.core.totals import ALL, Year, areas
-from inventory.inputs.proxies.choice import AREA
+from inventory.core.totals import ALL, areas
 from inventory.model.air_tables import (
     deposition_ledger,
     deposition_table,
@@ -18,40 +16,33 @@ from inventory.model.air_tables import (
 )
 from inventory.model.allocation import Allocation
 from inventory.model.mass_ledger import mass_ledger
+from inventory.model.planning import Model, YearPlan
+from inventory.model.setup import AREA
 from inventory.model.sums import EmissionSums, RegionRows, Sums
-from inventory.model.year_plan import YearPlan
-from inventory.project.schema import Project
 
 Tables = dict[str, pd.DataFrame]  # by their file names without .csv
 
 
-def map_tables(
-    year: Year,
-    plan: YearPlan,
-    sums: Sums,
-    stored: np.ndarray | None,
-    regions: pd.DataFrame,
-    project: Project,
-    notes: Notes,
-) -> Tables:
+def map_tables(model: Model, plan: YearPlan, sums: Sums, stored: np.ndarray | None, notes: Notes) -> Tables:
     """One year's. Only the ledger of mass has the regions that are not mapped."""
-    allocation = plan.emission.allocation
+    inventory, allocation, settings = model.inventory, model.allocation, model.setup.settings
+    year, regions = inventory.by_year[plan.year], inventory.regions
     every_region = RegionRows(regions, year.year, allocation.grid.cell_km2)
     rows = replace(every_region, regions=regions[allocation.mapped])
     tables = {
         "mass_ledger": mass_ledger(every_region, plan.emission, sums.emission, stored),
         "hot_spots": _hot_spots(rows, sums.emission, allocation),
     }
-    if plan.air is None or sums.air is None:
+    if plan.air is None or sums.air is None or settings.air is None:
         return tables
 
     air = sums.air.of_regions(allocation.mapped)
     risk = exposure_table(rows, air)
-    if project.chemistry.tef != MASS:
-        risk = with_risk(risk, air, project.risk, year, plan.air.streams, notes)
-    tables["deposition"] = deposition_table(rows, air, year, plan.air.streams).assign(route=project.air.route)
-    tables["risk"] = risk.assign(route=project.air.route)
-    if plan.air.sectors and "sector" in year.rows:
+    if inventory.pollutant.is_teq:
+        risk = with_risk(risk, air, settings.risk, year, plan.air.streams, notes)
+    tables["deposition"] = deposition_table(rows, air, year, plan.air.streams).assign(route=settings.air.route)
+    tables["risk"] = risk.assign(route=settings.air.route)
+    if plan.air.sectors and inventory.groups:
         tables["sector_shares"] = sector_share_table(rows, air, plan.air.sectors)
     if budget := plan.air.source.budget:
         tables["deposition_ledger"] = deposition_ledger(

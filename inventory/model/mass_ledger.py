@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.errors import RunError
-from inventory.emissions.sectors import HOUSEHOLDS
-from inventory.inputs.proxies.choice import AREA
+from inventory.core.inventory import HOUSEHOLDS
 from inventory.model.emission_maps import EmissionMaps
+from inventory.model.setup import AREA
 from inventory.model.sums import EmissionSums, RegionRows
 
 GRID_TOLERANCE, FILE_TOLERANCE = 1e-9, 1e-6
@@ -23,8 +23,8 @@ def mass_ledger(rows: RegionRows, maps: EmissionMaps, sums: EmissionSums, stored
             outside_grid_g=part.amounts * maps.allocation.unmapped_share(part.proxy) * rows.cell_grams,
             stored_g=in_file[number] * rows.cell_grams,
         )
-        table.insert(3, "fuel", part.fuel)
-        is_empty = (maps.allocation.totals[part.proxy] == 0) & ((part.amounts > 0) | (part.sector == HOUSEHOLDS))
+        table.insert(3, "fuel", part.source)
+        is_empty = (maps.allocation.totals[part.proxy] == 0) & ((part.amounts > 0) | (part.group == HOUSEHOLDS))
         goes_by_area = np.append(is_empty, False)
         table["spread_by"] = np.where(goes_by_area, AREA, part.proxy)
         by_fuel.append(table[np.append(maps.known[number], True)])

@@ -11,19 +11,20 @@ from functools import partial
 import numpy as np
 
 from inventory.core.errors import listing
+from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
 from inventory.core.values import Values
-from inventory.emissions.sectors import HOUSEHOLDS
-from inventory.inputs.proxies.choice import SMOOTHING_M, Saturated
 from inventory.model.allocation import Allocation, Tiling, WeightStore
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
+from inventory.model.setup import Saturated
 from inventory.spatial.coverage import scaled_by_cell
 from inventory.spatial.downscale import Proxy
 from inventory.spatial.grid import Window
 from inventory.spatial.regrid import regrid
 from inventory.spatial.resample import refine, smoothed_per_km2, smoothing_radius
 
+SMOOTHING_M = 4000  # the standard deviation of the Gaussian that gives the density around a place
 USUAL_SATURATION = 500  # people per km2; chosen on Poland, and checked on China
 _FINEST_M = 500
 _DENSE_PER_KM2 = 1500  # an urban centre, in the UN's Degree of Urbanisation
@@ -81,12 +82,12 @@ def warn_of_city_burning(
     plain = [
         part
         for part in parts
-        if part.sector == HOUSEHOLDS and part.proxy == people and not _NOT_SOLID.search(part.fuel)
+        if part.group == HOUSEHOLDS and part.proxy == people and not _NOT_SOLID.search(part.source)
     ]
     if not (people and plain and allocation.totals[people].any()):
         return
     in_cities = _shares_in_cities(people, allocation, runner)
-    shares = {part.fuel: in_cities @ part.amounts / part.amounts.sum() for part in plain if part.amounts.any()}
+    shares = {part.source: in_cities @ part.amounts / part.amounts.sum() for part in plain if part.amounts.any()}
     if much := {fuel: share for fuel, share in shares.items() if share > _MUCH}:
         amounts = listing(f"{share:.0%} of {fuel}" for fuel, share in much.items())
         notes.warn(

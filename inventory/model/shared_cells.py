@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from inventory.inputs.proxies.choice import AREA
 from inventory.model.allocation import Allocation
 from inventory.model.execution import Runner
+from inventory.model.setup import AREA
 from inventory.spatial.grid import Window
 from inventory.spatial.parts import CellParts
 

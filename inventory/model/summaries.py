@@ -7,59 +7,50 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.notes import Notes
-from inventory.core.totals import Area, Year, areas, each_sum, emission_table, sector_table
+from inventory.core.totals import Area, Year, areas, each_sum, sector_table
 from inventory.core.units import UG_PER_G
 from inventory.emissions.decomposition import decomposition_table
 from inventory.emissions.drivers import approach1_table, convergence_table, variance_table
 from inventory.emissions.trends import FEWEST_SLOPE_YEARS, change_table, slope_table
-from inventory.inputs.proxies.choice import AREA
-from inventory.model.allocation import Allocation
 from inventory.model.map_tables import Tables
-from inventory.project.schema import Project
+from inventory.model.planning import Model
+from inventory.model.setup import AREA
 
 _RARE = 0.001
 _ROUNDING = 1e-9
 Pair = tuple[Year, Year]  # before and after
 
 
-def region_sizes(
-    regions: pd.DataFrame, years: list[int], people_proxy: dict[int, str], allocation: Allocation
-) -> pd.DataFrame:
+def _region_sizes(model: Model) -> pd.DataFrame:
     """The table `regions`: each one's area and people in each year."""
-    area_km2 = allocation.totals[AREA] * allocation.grid.cell_km2
+    totals, people_proxy = model.allocation.totals, model.setup.proxies.of_people
+    area_km2 = totals[AREA] * model.allocation.grid.cell_km2
     by_year = []
-    for year in years:
-        people = allocation.totals[people_proxy[year]] if people_proxy else np.nan
-        by_year.append(regions.assign(year=year, area_km2=area_km2, people=people))
+    for year in model.inventory.years:
+        people = totals[people_proxy[year]] if people_proxy else np.nan
+        by_year.append(model.inventory.regions.assign(year=year, area_km2=area_km2, people=people))
     return pd.concat(by_year, ignore_index=True)
 
 
-def summary_tables(
-    years: list[Year],
-    inventory: pd.DataFrame,
-    sizes: pd.DataFrame,
-    population_ledger: pd.DataFrame,
-    project: Project,
-    notes: Notes,
-) -> Tables:
-    """`sizes` is the table `regions`."""
-    regions = sizes.drop_duplicates("region")
+def summary_tables(model: Model, base_year: int | None, notes: Notes) -> Tables:
+    inventory = model.inventory
+    years, regions = list(inventory.by_year.values()), inventory.regions
+    sizes = _region_sizes(model)
     places = areas(regions)
     tables = {
-        "emissions": emission_table(years, areas(regions, macro=False), project.chemistry.tef),
-        "activity": inventory,
+        "emissions": inventory.totals,
         "regions": sizes,
         "intensity": _intensity(years, places, sizes),
-        "population_ledger": population_ledger,
+        "population_ledger": model.population_ledger,
     }
-    if "sector" in inventory:
-        tables["sectors"] = sector_table(years, areas(regions, macro=False), project.chemistry.tef)
-    pairs = _pairs(years, project.trends.base_year)
+    if inventory.groups:
+        tables["sectors"] = sector_table(years, areas(regions, macro=False), inventory.pollutant)
+    pairs = _pairs(years, base_year)
     if pairs:
         tables |= change_tables(pairs, before=sizes, after=sizes)
         tables["trends"] = slope_table(years, places)
         _warn_of_short_series(tables["trends"], notes)
-    if project.uncertainty.draws:
+    if inventory.sampler.draws:
         whole = places[-1]
         tables["variance"] = variance_table(years, whole)
         tables["convergence"] = convergence_table(years, whole)

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from inventory.core.totals import TOTAL
 from inventory.core.units import UG_PER_G
-from inventory.inputs.proxies.choice import AREA
 from inventory.model.allocation import Allocation, mapped_cells
+from inventory.model.setup import AREA
 from inventory.spatial.grid import Window
 
 Bands = dict[str, np.ndarray]  # a layer's flat cells, by band name

@@ -5,7 +5,6 @@ a zone's count can be shared among its cells only when the weights of all its bl
 more, since a cell's density depends on the blocks around it.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -15,16 +14,15 @@ import pandas as pd
 from scipy import sparse
 
 from inventory.core.errors import InputError, listing
+from inventory.core.inventory import plant_proxy_keys
 from inventory.core.notes import Notes
-from inventory.inputs.ground import Ground
-from inventory.inputs.proxies.choice import AREA, ProxyChoice, Saturated
-from inventory.inputs.proxies.raster_proxy import CountRaster
 from inventory.model.allocation import Allocation, Tiling, WeightStore, mapped_cells
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner, Scratch
 from inventory.model.saturation import SaturationPass
+from inventory.model.setup import AREA, Ground, Proxies, Saturated
 from inventory.spatial.coverage import Outlines, trimmed
-from inventory.spatial.downscale import Proxy
+from inventory.spatial.downscale import Placed, Proxy
 from inventory.spatial.grid import TILE, Grid, Window
 from inventory.spatial.regrid import amount_under
 
@@ -77,14 +75,13 @@ class _FirstPass:
 def allocate(
     ground: Ground,
     proxies: dict[str, Proxy],
-    not_people: Collection[str],
     saturated: dict[str, Saturated],
     block_size: int,
     scratch: Scratch,
     runner: Runner,
     notes: Notes,
 ) -> tuple[Allocation, pd.DataFrame]:
-    """The allocation, and the ledger of each proxy's people. `not_people` are the keys of weights and plants."""
+    """The allocation, and the ledger of each proxy's people."""
     names = ground.regions["name"]
     first_pass = _FirstPass(
         grid=ground.grid,
@@ -110,7 +107,7 @@ def allocate(
             on_grid = by_block[key].sum()
         else:
             on_grid = sum(found.raster_people.get(key, 0.0) for found in weighed)
-        if key in not_people:
+        if not proxy.is_people:
             continue
         ledger.append((key, proxy.total, on_grid, by_block[key].sum()))
         if empty := list(names[by_block[key].sum(axis=0) == 0]):
@@ -120,9 +117,6 @@ def allocate(
     if saturated:
         lowered = runner.map("Saturation", SaturationPass(tiling, store, proxies, saturated), tiling.blocks)
         by_block |= {key: np.array([sums[key] for sums in lowered]) for key in saturated}
-    for proxy in proxies.values():
-        if isinstance(proxy.raster, CountRaster):
-            proxy.raster.forget()
 
     allocation = Allocation(
         tiling=tiling,
@@ -133,6 +127,19 @@ def allocate(
     )
     columns = ["proxy", "people_in_source", "people_on_grid", "people_in_regions"]
     return allocation, pd.DataFrame(ledger, columns=columns)
+
+
+def plant_proxies(plants: pd.DataFrame, ground: Ground) -> dict[str, Proxy]:
+    """`plants` are rows of an inventory, with their x and y in the grid's CRS."""
+    proxies = {}
+    for key, rows in plants.groupby(plant_proxy_keys(plants)):
+        regions = pd.Index(ground.regions["region"]).get_indexer(rows["region"])
+        grams = rows["emission_g"].to_numpy()
+        placed = Placed.at(rows[["x", "y"]].to_numpy(), regions, grams, ground.grid)
+        proxies[str(key)] = Proxy(
+            raster=None, zones=None, total=grams.sum(), detail_m=0, placed=placed, is_people=False
+        )
+    return proxies
 
 
 def _require_area(names: pd.Series, coverage_by_block: np.ndarray) -> None:
@@ -164,20 +171,20 @@ def _unmapped(tiling: Tiling, store: WeightStore, mapped: np.ndarray, key: str, 
 
 
 def warn_of_misfit_weights(
-    parts: list[Part], choice: ProxyChoice, allocation: Allocation, names: pd.Series, notes: Notes
+    parts: list[Part], proxies: Proxies, allocation: Allocation, names: pd.Series, notes: Notes
 ) -> None:
     for part in parts:
-        file = choice.files.get(part.proxy)
-        if not file or file.settings.kind != "weight":
+        proxy = proxies.by_key.get(part.proxy)
+        if not proxy or proxy.is_people:
             continue
         emits = part.amounts > 0
         if empty := listing(names[emits & (allocation.totals[part.proxy] == 0)]):
-            notes.warn(f'The proxy "{part.proxy}" has nothing in {empty}, so {part.fuel} is spread by area there.')
+            notes.warn(f'The proxy "{part.proxy}" has nothing in {empty}, so {part.source} is spread by area there.')
         on_border = _share_on_border(part.proxy, allocation) > _NEARLY_ALL
         if crowded := listing(names[emits & on_border & (_share_on_border(AREA, allocation) < 0.5)]):
             notes.warn(
                 f'The proxy "{part.proxy}" has next to nothing in {crowded} but along the border, so all of their '
-                f"{part.fuel} lands there. Give a proxy that covers them."
+                f"{part.source} lands there. Give a proxy that covers them."
             )
 
 

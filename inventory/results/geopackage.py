@@ -9,8 +9,9 @@ import shapely
 
 from inventory.core.errors import InputError
 from inventory.core.totals import ALL, TOTAL
-from inventory.inputs.ground import Backdrop, Ground
+from inventory.inputs.ground import Backdrop
 from inventory.model.map_tables import Tables
+from inventory.model.setup import Ground
 from inventory.results import layout
 from inventory.results.crs_names import named_crs
 from inventory.results.manifest import RunManifest

@@ -4,16 +4,21 @@ The fields are the file's keys, so they are part of the stored format. One that 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import TypeAdapter
 
+from inventory.core.monte_carlo import Sampler
 from inventory.core.notes import Notes
+from inventory.core.pollutant import Pollutant
+from inventory.emissions.published_factors import pcddf
 from inventory.inputs.downloaded import Download
 from inventory.model.layers import BOUNDS_NOTE, POPULATION, ROUTES, Layer
+from inventory.project.schema.running import Uncertainty
 from inventory.spatial.grid import Grid, Window
 
 _ROUNDING = (
@@ -89,6 +94,10 @@ class Manifest:
     is_rounded: bool = False  # its air layers, bounds and overviews
     multiples: dict[str, Multiple] = field(default_factory=dict)
 
+    @property
+    def pollutant(self) -> Pollutant:
+        return pcddf(self.tef)
+
     def as_record(self) -> dict[str, Any]:
         return _adapter(type(self)).dump_python(self, mode="json")
 
@@ -132,6 +141,17 @@ class RunManifest(Manifest):
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "RunManifest":
         return _adapter(cls).validate_python(record)
+
+    @property
+    def pollutant(self) -> Pollutant:
+        usual = super().pollutant
+        return replace(
+            usual, profiles={name: pd.Series(own, usual.weights.index) for name, own in self.profiles.items()}
+        )
+
+    @property
+    def sampler(self) -> Sampler:
+        return Uncertainty.model_validate(self.settings["uncertainty"]).sampler
 
     def repeats(self, layer: Layer) -> bool:
         """Whether every year has the same map, which is then stored once."""

@@ -13,6 +13,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from inventory.core.errors import InputError
+from inventory.core.inventory import REGION_COLUMNS, Inventory, with_all_columns
 from inventory.health.risk import capped_per_million
 from inventory.inputs.trust import still_held
 from inventory.model.layers import Layer
@@ -22,6 +23,7 @@ from inventory.results.csv_tables import read_table
 from inventory.results.fingerprints import is_unchanged, restored_boundaries
 from inventory.results.geopackage import read_boundaries
 from inventory.results.geotiff import read_geotiff
+from inventory.results.inventory_tables import upgraded_rows
 from inventory.results.manifest import RunManifest
 from inventory.results.netcdf import read_netcdf
 from inventory.results.precision import restored
@@ -72,6 +74,17 @@ class RunFolder:
 
     def table(self, name: str) -> pd.DataFrame:
         return read_table(self._file(layout.table_file(name)))
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        manifest = self.manifest
+        if "inventory" in self.table_names:
+            rows = with_all_columns(self.table("inventory"))
+        else:
+            plants = self.table("plants") if "plants" in self.table_names else None
+            rows = upgraded_rows(self.table("activity"), plants, manifest)
+        regions = self.table("regions").drop_duplicates("region", ignore_index=True)[REGION_COLUMNS]
+        return Inventory(rows, regions, manifest.years, manifest.pollutant, manifest.sampler)
 
     def shapes(self) -> tuple[np.ndarray, np.ndarray]:
         """Every boundary, and whether it has activity."""

@@ -94,6 +94,7 @@ class Proxy:
     total: float  # in the source, before it meets the grid
     detail_m: float  # the side of the pixels or zones within which people are taken as even
     placed: Placed | None = None
+    is_people: bool = True  # and not weights of any size
 
     def weights(
         self, grid: Grid, window: Window, regions: Outlines, coverage: sparse.csc_array

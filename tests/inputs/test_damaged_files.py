@@ -12,7 +12,7 @@ from inventory.core.notes import Notes
 from inventory.formats.domains.ioapi import read_griddesc
 from inventory.inputs.release_profiles import read_release_profiles
 from inventory.inputs.stations.station_table import StationChoices, read_stations
-from inventory.jobs.preparation import read_inputs
+from inventory.jobs.preparation import prepare
 from inventory.project.schema.common import TableSettings
 from tests.inputs.fuel import test_layout_properties as layouts
 from tests.settings.test_sectors import DATABASE, HEADER
@@ -43,7 +43,7 @@ MASSES = HEADER + "West,2021,J_Waste,2,g I-TEQ\nEast,2021,B,4,mg I-TEQ\n"
 
 
 def with_project(**settings):
-    return lambda shop, path: read_inputs(shop.project(**settings), None, Notes())
+    return lambda shop, path: prepare(shop.project(**settings), None, Notes())
 
 
 def statistic(write, regions, fuels):

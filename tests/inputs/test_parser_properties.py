@@ -17,7 +17,7 @@ from inventory.inputs.release_profiles import read_release_profiles
 from inventory.inputs.sectors.masses import database_factor
 from inventory.inputs.sectors.plant_files import list_plants
 from inventory.inputs.stations.station_table import StationChoices, read_stations
-from inventory.jobs.preparation import read_inputs
+from inventory.jobs.preparation import prepare
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.fuel import ShareTable
 from inventory.project.schema.places import ProxySettings
@@ -58,8 +58,8 @@ def test_masses_by_sector(shop, data, masses):
     keys = [(region, sector) for region in ("West", "East") for sector in ("J_Waste", "B_Industry")]
     rows = [(*key, 2021, amount, f"{unit} I-TEQ") for key, (amount, unit) in zip(keys, masses, strict=True)]
     table(shop, data, ["region", "sector", "year", "amount", "unit"], rows)
-    inputs = read_inputs(shop.project(activity=None, emissions=[{"source": "table.csv"}]), None, Notes())
-    found = inputs.fuel_use.inventory.set_index(["region", "fuel"])["emission_g"]
+    inputs = prepare(shop.project(activity=None, emissions=[{"source": "table.csv"}]), None, Notes())
+    found = inputs.inventory.rows.groupby(["region", "source"])["emission_g"].sum(min_count=1)
     assert found[keys].tolist() == pytest.approx([amount * GRAMS[unit] for amount, unit in masses], rel=1e-9, abs=0)
 
 
@@ -70,8 +70,8 @@ def test_annex_i_adds_its_codes_in_their_groups(shop, data, masses):
     rows = data.draw(st.permutations([*map(list, codes), ["B", "2C5", "NO"], ["J", "5C2", "NE"]]))
     head = [["COUNTRY:", "West"], ["YEAR:", 2021], [None, None, "PCDD/ PCDF"], ["GNFR", "NFR Code", "g I-TEQ"]]
     workbook(shop, "annex.xlsx", {"2021": [*head, *rows, [None, "NATIONAL TOTAL", sum(masses)]]})
-    inputs = read_inputs(shop.project(activity=None, emissions=[{"source": "annex.xlsx"}]), None, Notes())
-    found = inputs.fuel_use.inventory.set_index("fuel")["emission_g"].to_dict()
+    inputs = prepare(shop.project(activity=None, emissions=[{"source": "annex.xlsx"}]), None, Notes())
+    found = inputs.inventory.rows.groupby("source")["emission_g"].sum(min_count=1).to_dict()
     assert found == pytest.approx({"B_Industry": masses[0] + masses[1], "J_Waste": masses[2]})
 
 

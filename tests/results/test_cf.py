@@ -14,6 +14,7 @@ import xarray as xr
 
 import inventory
 from inventory.model.layers import plain_layers
+from inventory.results import spool
 from inventory.results.netcdf import create_netcdf
 from inventory.spatial.grid import Grid
 from tests.results.cf_checker import cf_faults

@@ -9,9 +9,10 @@ import pandas as pd
 
 from inventory.atmosphere.stacks import layer_of
 from inventory.core.errors import InputError, listing
+from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
 from inventory.core.units import MONTH_DAYS
-from inventory.emissions.sectors import GROUPS, HOUSEHOLDS, STATIONARY, Group
+from inventory.emissions.sectors import GROUPS, STATIONARY, Group
 from inventory.emissions.temporal_profiles import HOUSEHOLD_PROFILE, TemporalProfile
 from inventory.exports import Options
 from inventory.formats.domains.interface import Domain
@@ -43,8 +44,8 @@ class HourlySource:
 
 def run_sources(run: RunFolder, profile_files: list[str], notes: Notes) -> list[HourlySource]:
     manifest = run.manifest
-    activity = run.table("activity")
-    sector_of = dict(zip(activity["fuel"], activity.get("sector", [HOUSEHOLDS] * len(activity)), strict=True))
+    rows = run.inventory.rows
+    sector_of = dict(zip(rows["source"], rows["group"], strict=True))
     plants = (
         run.table("plants") if "plants" in run.table_names else pd.DataFrame(columns=["sector", "height_m", "year"])
     )

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE
-from inventory.chemistry.toxicity import tef_label, teq
+from inventory.chemistry.congeners import CONGENERS
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.exports import DEFAULT_SPECIES, Options
@@ -25,10 +24,12 @@ class Species:
 def choose_species(manifest: RunManifest, options: Options, longest_name: int, notes: Notes) -> list[Species]:
     names = _names(options, longest_name)
     if not options.congeners:
-        notes.assume(f"{names[0]} is grams of {tef_label(manifest.tef)}, gas and particles together.")
-        return [Species(names[0], tef_label(manifest.tef), dict.fromkeys(manifest.fuels, 1.0))]
-    profiles = {fuel: _profile(manifest, fuel, notes) for fuel in manifest.fuels}
-    masses = pd.DataFrame({fuel: profile / teq(profile, manifest.tef) for fuel, profile in profiles.items()})
+        notes.assume(f"{names[0]} is grams of {manifest.pollutant.label}, gas and particles together.")
+        return [Species(names[0], manifest.pollutant.label, dict.fromkeys(manifest.fuels, 1.0))]
+    pollutant = manifest.pollutant
+    for fuel in manifest.fuels:
+        _check_profile(manifest, fuel, notes)
+    masses = pd.DataFrame({fuel: pollutant.profile(fuel) / pollutant.counted_per_mass(fuel) for fuel in manifest.fuels})
     return [
         Species(name, congener, masses.loc[congener].to_dict())
         for name, congener in zip(names, CONGENERS.index, strict=True)
@@ -50,12 +51,10 @@ def _names(options: Options, longest: int) -> list[str]:
     return names
 
 
-def _profile(manifest: RunManifest, fuel: str, notes: Notes) -> pd.Series:
+def _check_profile(manifest: RunManifest, fuel: str, notes: Notes) -> None:
     settings = manifest.settings
     tables = settings["chemistry"], settings["fuels"].get(fuel, {}), settings.get("sectors", {}).get(fuel, {})
     if not any(table.get("profile") for table in tables):
         notes.assume(f"The congeners of {fuel} are those of ambient air in Lin et al. (2010), for want of its own.")
-        return DEFAULT_PROFILE
-    if fuel not in manifest.profiles:
+    elif fuel not in manifest.profiles:
         raise InputError(f"The run did not keep the congener profile of {fuel}. Check that setting, and run it again.")
-    return pd.Series(manifest.profiles[fuel], CONGENERS.index)

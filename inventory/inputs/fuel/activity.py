@@ -49,7 +49,7 @@ def read_activity(
 
 
 def _summary(file: str, records: pd.DataFrame, entries: list[Entry]) -> str:
-    fuels = listing(sorted(set(records["fuel"])))
+    fuels = listing(sorted(set(records["source"])))
     units = listing(sorted({entry.unit for entry in entries if not math.isnan(entry.amount)}))
     years = listing(sorted(set(records["year"])), 30)
     return f"{file}: {fuels} in {units}; {records['region'].nunique()} regions matched; years {years}."

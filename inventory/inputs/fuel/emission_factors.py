@@ -1,39 +1,20 @@
-"""An emission factor, and the one that a fuel's settings or the defaults give."""
+"""An emission factor as it is stated, and the one that a fuel's settings or the defaults give."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from inventory.chemistry.congeners import MASS
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.pollutant import MASS, Pollutant
 from inventory.emissions import published_factors
-from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT, FACTORS
+from inventory.emissions.factors import Factor
+from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT
 from inventory.inputs.unit_words import factor_unit
 from inventory.project.schema.fuel import FactorSettings, FuelSettings
 
 _MOST_TIMES_USUAL = 20  # a larger factor with no unit may well be per GJ
-
-
-@dataclass(frozen=True)
-class Factor:
-    """Grams per kg or GJ of fuel. Its spread is relative: a CV, or a 95% range; all NaN if none was given."""
-
-    grams: float
-    base: str
-    tef: str | None
-    cv: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
-    is_teq: bool = False  # its unit says so, even if it names no scheme
-    phases: str | None = None  # if they are known
-    place: str = ""
-    is_named: bool = False
-
-    @property
-    def has_spread(self) -> bool:
-        return not (np.isnan(self.cv) and np.isnan(self.low))
 
 
 class StatedFactor(NamedTuple):
@@ -70,14 +51,15 @@ def make_factor(stated: StatedFactor, unit: str, place: str) -> Factor:
     )
 
 
-def fuel_factor(name: str, fuel: FuelSettings, tef: str, notes: Notes) -> Factor | None:
-    """None if the fuel has no factor of its own, as when a table gives them all. `tef` is the project's scheme."""
-    measured_as = MASS if (fuel.tef or tef) == MASS else "i-tef"  # which of the defaults would serve
+def fuel_factor(name: str, fuel: FuelSettings, pollutant: Pollutant, notes: Notes) -> Factor | None:
+    """None if the fuel has no factor of its own, as when a table gives them all."""
+    measured_as = MASS if (fuel.tef or pollutant.scheme) == MASS else "i-tef"  # which of the defaults would serve
+    default = pollutant.default_factors.get(name, {}).get(measured_as)
     if fuel.factor is None:
-        return _default_factor(name, fuel, measured_as, notes) if name in FACTORS else None
+        return _default_factor(name, fuel, default, measured_as, notes) if default else None
     unit = fuel.unit
     if unit is None and not isinstance(fuel.factor, str):
-        unit = _assumed_unit(name, fuel.factor, measured_as, notes)
+        unit = _assumed_unit(name, fuel.factor, default, notes)
     return _given_factor(fuel, unit, tef=fuel.tef, place=f"fuels.{name}", notes=notes)
 
 
@@ -132,14 +114,16 @@ def _with_spread(value: float, settings: FactorSettings) -> StatedFactor:
     return StatedFactor(value, sd, low, high)
 
 
-def _default_factor(name: str, fuel: FuelSettings, measured_as: str, notes: Notes) -> Factor:
+def _default_factor(
+    name: str, fuel: FuelSettings, default: tuple[float, float], measured_as: str, notes: Notes
+) -> Factor:
     """The paper's, with the fuel's own spread if it has one."""
     place = f"fuels.{name}"
     if fuel.unit and factor_unit(fuel.unit, place)[0] != factor_unit(FACTOR_UNIT, place)[0]:
         raise InputError(f'{place} has unit = "{fuel.unit}" but no factor. Add the factor in that unit.')
     if fuel.phases == ALL_PHASES:
         raise InputError(f"{place}: the default counts only PCDD/Fs bound to PM2.5. Remove phases, or give a factor.")
-    usual, usual_sd = FACTORS[name][measured_as]
+    usual, usual_sd = default
     stated = _with_spread(usual, fuel)
     if fuel.factor_sd is None and fuel.factor_range is None:
         stated = stated._replace(sd=usual_sd)
@@ -150,10 +134,10 @@ def _default_factor(name: str, fuel: FuelSettings, measured_as: str, notes: Note
     return replace(make_factor(stated, FACTOR_UNIT, place), tef=measured_as, phases=BOUND)
 
 
-def _assumed_unit(name: str, value: float, measured_as: str, notes: Notes) -> str:
+def _assumed_unit(name: str, value: float, default: tuple[float, float] | None, notes: Notes) -> str:
     """The default's unit, if the factor is of the default's size."""
-    if name in FACTORS:
-        usual, _ = FACTORS[name][measured_as]
+    if default:
+        usual, _ = default
         if value < _MOST_TIMES_USUAL * usual:
             notes.warn(
                 f"fuels.{name} has no unit, so its factor is read as {FACTOR_UNIT}. "

@@ -85,7 +85,9 @@ class _Record(NamedTuple):
     region: str
     members: tuple[str, ...]
     year: int
-    fuel: str
+    source: str  # a fuel, or a sector's code or name
+    sector: str  # its code as it is written, or else its name
+    group: str
     amount: float
     base: str  # "kg", "gj" or "g"; empty if the amount is unknown
     unit: Unit | None  # that it was given in
@@ -140,7 +142,16 @@ def _records(
         fuel = fuel_of(entry.fuel, entry.place)
         if year is None or fuel is None:
             continue
-        record = partial(_Record, *area, year=year, fuel=fuel, place=entry.place, cells=entry.cells)
+        record = partial(
+            _Record,
+            *area,
+            year=year,
+            source=fuel,
+            sector=entry.sector,
+            group=entry.group,
+            place=entry.place,
+            cells=entry.cells,
+        )
         if math.isnan(entry.amount):
             rows.append(record(amount=math.nan, base="", unit=None))
         elif entry.amount < 0:

@@ -8,13 +8,14 @@ import numpy as np
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.emissions.factors import Factor
 from inventory.formats import tables
 from inventory.formats.files import Folder
 from inventory.formats.names import Names
 from inventory.formats.sheets import Row
 from inventory.formats.tables import Table
 from inventory.formats.unread import refuse_scales
-from inventory.inputs.fuel.emission_factors import Factor, StatedFactor, make_factor
+from inventory.inputs.fuel.emission_factors import StatedFactor, make_factor
 from inventory.inputs.fuel.fuel_names import FUEL_HEADINGS
 from inventory.inputs.fuel.scoped_rows import SCOPE_HEADINGS, cell_text, read_scope, refuse_unknown_columns
 from inventory.inputs.qualifiers import refuse_multiplied

@@ -81,12 +81,12 @@ def refuse_repeats_between_tables(records: pd.DataFrame, regions: Regions) -> No
 def _repeated(records: pd.DataFrame) -> Iterable[list[Any]]:
     groups = defaultdict(list)
     for row in records.itertuples():
-        groups[row.members or row.region, row.year, row.fuel].append(row)
+        groups[row.members or row.region, row.year, row.source].append(row)
     return (rows for rows in groups.values() if len(rows) > 1)
 
 
 def _what(row: Any, regions: Regions) -> str:
-    return f"{row.fuel} in {regions.name_of.get(row.region, row.region)} in {row.year}"
+    return f"{row.source} in {regions.name_of.get(row.region, row.region)} in {row.year}"
 
 
 def _refuse_columns_of_one_row(rows: list[Any], what: str) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from inventory.core.errors import InputError
+from inventory.emissions.factors import Scope
 from inventory.formats import tables
 from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year
@@ -18,7 +19,6 @@ SCOPE_HEADINGS = {
     "fuel": FUEL_HEADINGS,
 }
 _FLAG_HEADINGS = ("flag", "flags", "status")
-Scope = tuple[str | None, int | None]  # a region and a year; None stands for all
 
 
 def cell_text(row: Row, column: int | None) -> str:

@@ -5,24 +5,27 @@ tells fractions from percentages, and shows that an appliance with no figure bur
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 from inventory.core.errors import InputError, Problems, listing, suggestion
+from inventory.emissions.appliances import ApplianceShares, Shares
+from inventory.emissions.factors import Scope
+from inventory.formats.files import Folder
 from inventory.formats.names import Names, is_total
 from inventory.formats.sheets import Row
 from inventory.formats.spelling import plain
 from inventory.formats.tables import Table, find_columns, read_table
 from inventory.inputs.fuel.fuel_names import fuel_names, require_fuel
-from inventory.inputs.fuel.scoped_rows import SCOPE_HEADINGS, Scope, cell_text, read_scope, refuse_unknown_columns
+from inventory.inputs.fuel.scoped_rows import SCOPE_HEADINGS, cell_text, read_scope, refuse_unknown_columns
 from inventory.project.schema.common import SHARES_TOLERANCE
-from inventory.project.schema.fuel import ShareTable
+from inventory.project.schema.fuel import FuelSettings, ShareTable
 
 _LONG_HEADINGS = {
     "appliance": ("appliances", "technology", "stove type", "炉具", "炉型", "炉具类型"),
     "share": ("shares", "percent", "percentage", "比例", "占比", "份额"),
 }
-Shares = dict[str, float]  # by appliance
 
 
 def read_share_table(
@@ -111,3 +114,18 @@ def _as_fractions(shares: Shares, place: str) -> Shares:
             "Make them add up to 1, or to 100 if they are percentages."
         )
     return {appliance: share / total for appliance, share in shares.items()}
+
+
+def read_appliance_shares(
+    fuel: str, settings: FuelSettings, fuels: list[str], regions: Names, folder: Folder
+) -> ApplianceShares:
+    appliances = list(settings.appliances)
+    by_region: dict[str | None, dict[int | None, Shares]] = defaultdict(dict)
+    if table := settings.appliance_shares:
+        path = folder.file(table.source)
+        sets = read_share_table(path, table, fuel=fuel, appliances=appliances, fuels=fuels, regions=regions)
+        for (region, year), shares in sets.items():
+            by_region[region][year] = shares
+    if None not in by_region and settings.general_shares:
+        by_region[None] = {None: settings.general_shares}
+    return ApplianceShares(fuel, appliances, dict(by_region))

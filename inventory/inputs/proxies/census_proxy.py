@@ -13,10 +13,10 @@ from inventory.formats.files import Folder
 from inventory.formats.names import Names, is_total
 from inventory.formats.vectors import Features, read_features
 from inventory.inputs import china
-from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.census import Census, compare_total, people_by_code, read_census
 from inventory.inputs.proxies.county_join import join_to_counties
 from inventory.inputs.proxies.peopled_areas import PeopledAreas, onto_grid
+from inventory.model.setup import Ground
 from inventory.project.schema.places import ProxySettings
 
 _TOTAL_ROW = " "  # in place of a code, none of which has a space at its end

@@ -6,11 +6,10 @@ from typing import NamedTuple
 from inventory.core.errors import InputError, listing, require_choice
 from inventory.core.notes import Notes
 from inventory.model.layers import POPULATION
+from inventory.model.saturation import SMOOTHING_M
+from inventory.model.setup import AREA, Saturated
 from inventory.project.schema import Project
 from inventory.project.schema.places import ProxySettings
-
-SMOOTHING_M = 4000  # the standard deviation of the Gaussian that gives the density around a place
-AREA = "area"  # in place of a proxy: evenly over the ground
 
 
 class ProxyFile(NamedTuple):
@@ -22,25 +21,13 @@ class ProxyFile(NamedTuple):
     settings: ProxySettings
 
 
-class Saturated(NamedTuple):
-    """A proxy whose weights fall where `people` are dense. Both are keys; `saturation` is in people per km2."""
-
-    proxy: str
-    people: str
-    saturation: float
-
-    @property
-    def key(self) -> str:
-        return f"{self.proxy}, saturation {self.saturation:.12g} by {self.people}"
-
-
 @dataclass(frozen=True)
 class ProxyChoice:
-    """The values of `of_fuel` and `of_people` are keys of `files` or `saturated`, or AREA."""
+    """The values of `of_source` and `of_people` are keys of `files` or `saturated`, or AREA."""
 
     files: dict[str, ProxyFile]
     saturated: dict[str, Saturated]
-    of_fuel: dict[tuple[str, int], str]  # by fuel and year
+    of_source: dict[tuple[str, int], str]  # by source and year
     of_people: dict[int, str]  # by year; empty if no proxy counts everyone
 
 
@@ -51,7 +38,7 @@ def choose_proxies(
     names = list(project.proxies)
     if AREA in names:
         notes.refuse(f"proxies.{AREA}: that name stands for plain area. Call the proxy something else.")
-    choice = ProxyChoice(files={}, saturated={}, of_fuel={}, of_people={})
+    choice = ProxyChoice(files={}, saturated={}, of_source={}, of_people={})
     usual = _usual([name for name in names if project.proxies[name].kind != "weight"])
     everyone = project.risk.population or usual
     if everyone in names and project.proxies[everyone].kind == "weight":
@@ -70,14 +57,14 @@ def choose_proxies(
         verb = "emitted" if fuel in sectors else "burnt"
         name = _proxy_of(place, settings.proxy or usual, names)
         if settings.saturation is None:
-            choice.of_fuel.update({(fuel, year): key_for(name, year) for year in years})
+            choice.of_source.update({(fuel, year): key_for(name, year) for year in years})
             notes.assume(f'Within a region, {fuel} is {verb} in proportion to "{name}".')
             return
         people = _people_for_saturation(place, everyone, names)
         for year in years:
             saturated = Saturated(key_for(name, year), key_for(people, year), settings.saturation)
             choice.saturated[saturated.key] = saturated
-            choice.of_fuel[fuel, year] = saturated.key
+            choice.of_source[fuel, year] = saturated.key
         notes.assume(
             f'Within a region, {fuel} is {verb} in proportion to "{name}" / (1 + D / {settings.saturation:g}), where D '
             f'is the people of "{people}" per km2, smoothed over {SMOOTHING_M / 1000:g} km. Cities burn less per head.'

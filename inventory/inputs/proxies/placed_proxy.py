@@ -1,9 +1,8 @@
-"""Proxies that are lines or points: the user's own, and those that the plants make."""
+"""Proxies that are lines or points."""
 
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from inventory.core.errors import InputError
@@ -12,9 +11,9 @@ from inventory.formats.crs import choose_crs
 from inventory.formats.points import read_points
 from inventory.formats.selection import rows_where
 from inventory.formats.vectors import Features, RawLayer
-from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.peopled_areas import read_figures
 from inventory.inputs.regions import Regions
+from inventory.model.setup import Ground
 from inventory.project.schema.places import ProxySettings
 from inventory.spatial.date_line import project_lines
 from inventory.spatial.downscale import Placed, Proxy
@@ -71,13 +70,3 @@ def _proxy(placed: Placed, file: str, unit: str, notes: Notes) -> Proxy:
         raise InputError(f"{file} has no weight within the regions. Check its area, its crs and its column.")
     notes.tell(f"{file} has {total:,.7g} {unit} in the regions.")
     return Proxy(raster=None, zones=None, total=total, detail_m=0, placed=placed)
-
-
-def plant_proxies(plants: pd.DataFrame, ground: Ground) -> dict[str, Proxy]:
-    """`plants` have their x and y in the grid's CRS."""
-    proxies = {}
-    for key, rows in plants.groupby("points"):
-        regions = pd.Index(ground.regions["region"]).get_indexer(rows["region"])
-        placed = Placed.at(rows[["x", "y"]].to_numpy(float), regions, rows["emission_g"].to_numpy(float), ground.grid)
-        proxies[str(key)] = Proxy(raster=None, zones=None, total=rows["emission_g"].sum(), detail_m=0, placed=placed)
-    return proxies

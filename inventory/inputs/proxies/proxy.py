@@ -1,6 +1,7 @@
 """A proxy from a raster, from polygons with a count, or from a census table joined to boundaries."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +14,13 @@ from inventory.formats.raster_files import is_raster
 from inventory.formats.vector_files import dataset_name, is_vector
 from inventory.formats.vectors import read_layer
 from inventory.formats.xyz import XYZ_SUFFIXES
-from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.census_proxy import Counties, read_census_areas
 from inventory.inputs.proxies.choice import ProxyFile
 from inventory.inputs.proxies.peopled_areas import PeopledAreas, check_counted_once, check_figures, read_polygon_areas
 from inventory.inputs.proxies.placed_proxy import line_proxy, point_proxy
 from inventory.inputs.proxies.raster_proxy import CountRaster, KnownGround, read_people_raster
 from inventory.inputs.regions import Regions
+from inventory.model.setup import Ground
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.downscale import Proxy
 from inventory.spatial.grid import Window
@@ -36,7 +37,8 @@ def read_proxies(
     proxies = {}
     for file in files:
         with notes.collecting():
-            proxies[file.key] = _read_proxy(file, regions, ground, counties, folder, notes)
+            proxy = _read_proxy(file, regions, ground, counties, folder, notes)
+            proxies[file.key] = replace(proxy, is_people=file.settings.kind != "weight")
     return proxies
 
 
@@ -152,3 +154,10 @@ def _median_side_m(shapes: np.ndarray, people: np.ndarray) -> float:
     order = np.argsort(sides)
     in_smaller = np.cumsum(people[order])
     return float(sides[order][np.searchsorted(in_smaller, in_smaller[-1] / 2)])
+
+
+def forget_pixels(proxies: Iterable[Proxy]) -> None:
+    """Once they are weighed, the rasters need not stay in memory."""
+    for proxy in proxies:
+        if isinstance(proxy.raster, CountRaster):
+            proxy.raster.forget()

@@ -12,7 +12,7 @@ from inventory.core.notes import Notes
 from inventory.formats.mosaics import joined
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent
-from inventory.inputs.ground import Ground
+from inventory.model.setup import Ground
 from inventory.project.schema.places import ProxySettings, Refinement
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.mesh import pixel_positions, turns, windows_under

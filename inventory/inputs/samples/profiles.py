@@ -1,13 +1,15 @@
 """The congener profile that a project gives a fuel, or the air."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
-from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE
+from inventory.chemistry.congeners import CONGENERS
 from inventory.chemistry.toxicity import standard_names
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.pollutant import Pollutant
 from inventory.formats.files import Folder
 from inventory.inputs.samples.amounts import read_samples
 from inventory.project.schema import Project
@@ -25,16 +27,22 @@ def project_profile(project: Project, fuel: str | None, folder: Folder, notes: N
     notes.assume(
         "The congener profile is that of ambient air in Lin et al. (2010), for want of one from household stoves."
     )
-    return DEFAULT_PROFILE
+    return project.pollutant.default_profile
 
 
-def known_profiles(project: Project, fuels: list[str], folder: Folder) -> dict[str, pd.Series]:
-    """For a later export by congener. A run that uses no profile is not stopped by a faulty one."""
-    profiles = {}
-    for fuel in fuels:
-        with suppress(InputError):
-            profiles[fuel] = project_profile(project, fuel, folder, Notes())
-    return profiles
+def with_profiles(
+    project: Project, sources: list[str], needed: list[str | None], folder: Folder, notes: Notes
+) -> Pollutant:
+    """The project's pollutant. A faulty profile that is not `needed` stops nothing: only an export would use it."""
+    profiles: dict[str | None, pd.Series] = {}
+    for source in sources:
+        if source not in needed:
+            with suppress(InputError):
+                profiles[source] = project_profile(project, source, folder, Notes())
+    for each in needed:
+        with notes.collecting():
+            profiles[each] = project_profile(project, each, folder, notes)
+    return replace(project.pollutant, profiles=profiles)
 
 
 def read_profile(setting: Profile, fuel: str, folder: Folder, place: str, notes: Notes) -> pd.Series:

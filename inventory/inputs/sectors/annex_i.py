@@ -1,7 +1,6 @@
-"""The dioxins in a CLRTAP Annex I workbook, added up by GNFR group."""
+"""The dioxins in a CLRTAP Annex I workbook, by NFR code."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -52,7 +51,7 @@ def read_annex_masses(sheets: list[Sheet], settings: Emissions, notes: Notes) ->
         _compare_total(annex, cells, column, settings, notes)
         cells = [cell for cell in _chosen(cells, annex, settings, notes) if plain(cell.code) not in ignored]
         has_households |= any(cell.code == HOUSEHOLDS_NFR and plain(cell.group) not in ignored for cell in cells)
-        entries += _by_group(annex, cells, column, settings)
+        entries += _entries(annex, cells, column, settings)
     if not entries:
         raise InputError(
             f"{file} is a CLRTAP Annex I workbook, but has no figure for PCDD/F. Give one that is filled in."
@@ -98,22 +97,22 @@ def _amounts(annex: Annex, rows: list[Row], column: int, settings: Emissions) ->
     return amounts
 
 
-def _by_group(annex: Annex, cells: list[_Cell], column: int, settings: Emissions) -> Iterator[Entry]:
-    """A group is unknown if some of its sectors are, and none has any mass."""
-    rows_of = defaultdict(list)
-    for cell in cells:
-        rows_of[cell.group].append(cell.row)
-    for group, rows in rows_of.items():
-        amounts = _amounts(annex, rows, column, settings)
-        known = math.fsum(amount for amount in amounts if amount > 0)
+def _entries(annex: Annex, cells: list[_Cell], column: int, settings: Emissions) -> Iterator[Entry]:
+    """In a group that has any mass, a sector that is unknown is left out. Otherwise it makes its group unknown."""
+    amounts = _amounts(annex, [cell.row for cell in cells], column, settings)
+    emitting = {cell.group for cell, amount in zip(cells, amounts, strict=True) if amount > 0}
+    for cell, amount in zip(cells, amounts, strict=True):
+        if math.isnan(amount) and cell.group in emitting:
+            continue
         yield Entry(
             region=annex.country,
             year=annex.year,
-            fuel=group,
+            fuel=cell.group,
             unit=text(annex.sheet.rows[annex.header].cells[column]),
-            amount=known or math.fsum(amounts),
-            place=annex.sheet.place(rows[0], column),
+            amount=amount,
+            place=annex.sheet.place(cell.row, column),
             cells={},
+            sector=cell.code,
         )
 
 

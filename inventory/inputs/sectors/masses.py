@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from inventory.chemistry.congeners import MASS
 from inventory.chemistry.toxicity import convert_teq
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
+from inventory.core.pollutant import MASS
 from inventory.emissions.plausibility import warn_of_sector_factor
 from inventory.formats.files import Folder
 from inventory.formats.sheets import Row, text
@@ -63,10 +63,11 @@ class MassConverter:
             return
         self._checked.add(factor)
         if per := fuel_unit(unit):
-            warn_of_sector_factor(factor[0] * grams / per.size, per.base, self.project.chemistry.tef, place, notes)
+            teq_grams = self.project.pollutant.roughly_as_teq(factor[0] * grams / per.size)
+            warn_of_sector_factor(teq_grams, per.base, place, notes)
 
     def _conversion(self, unit: str, sector: str, place: str, notes: Notes) -> float:
-        tef = self.project.chemistry.tef
+        tef = self.project.pollutant.scheme
         scheme = named_scheme(unit)
         if not scheme and tef == MASS and "teq" in unit.lower():
             raise InputError(f'{place}: "{unit}" names no TEF scheme. Name one, as in "g I-TEQ".')

@@ -1,7 +1,5 @@
 """The masses of [[emissions]], as records like those of fuel use."""
 
-import math
-from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -61,7 +59,7 @@ class MassReader:
             if not ignored & {plain(entry.region), plain(entry.fuel)} - {""} and not is_total(entry.fuel):
                 with problems.collecting():
                     labelled.append(self._labelled(entry, settings))
-        written = {entry.fuel for entry in labelled}
+        written = {entry.sector for entry in labelled}
         if annex.has_households if annex else STATIONARY in written or any(map(is_household_code, written)):
             self.findings.with_households.append(path.name)
         weighed = []
@@ -76,7 +74,7 @@ class MassReader:
             problems=problems,
             notes=notes,
         )
-        sectors = listing(sorted(set(map(sector_name, written))), 15)
+        sectors = listing(sorted({entry.group for entry in labelled}), 15)
         notes.tell(f"{path.name}: {sectors}; years {listing(sorted(set(records['year'])), 30)}.")
         return records.assign(fill=settings.fill or (LEFT_UNKNOWN if annex else ""), file=settings.source)
 
@@ -85,36 +83,17 @@ class MassReader:
         sector = with_setting(entry.fuel, settings.sector, "sector", sector_name, place)
         if not sector:
             raise InputError(f'{place}: the sector is empty. Give a column "sector", or set sector = "...".')
-        is_code = entry.fuel and nfr_group(entry.fuel)
+        group = sector_name(sector)
+        code = entry.sector or (entry.fuel if entry.fuel and nfr_group(entry.fuel) else "")
         return entry._replace(
             region=with_setting(entry.region, settings.region, "region", self.regions.names.codes, place),
             year=with_setting(entry.year, settings.year, "year", read_year, place),
-            fuel=plain(entry.fuel) if is_code else sector_name(sector),
+            fuel=plain(code) or group,
+            sector=code or (sector if nfr_group(sector) else group),
+            group=group,
             unit=with_setting(entry.unit, settings.unit, "unit", str.split, place),
         )
 
     def _weighed(self, entry: Entry, converter: MassConverter, notes: Notes) -> Entry:
-        sector = sector_name(entry.fuel)
-        self.findings.add_spread(sector, converter.spread)
-        return entry._replace(amount=converter.grams(entry.amount, entry.unit, sector, entry.place, notes))
-
-
-def by_group(records: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """NFR codes added up in their groups, without the groups that have no mass. An unknown part spoils its sum."""
-    records = records.assign(part=records["fuel"], fuel=records["fuel"].map(sector_name))
-    groups = defaultdict(list)
-    for row in records.itertuples():
-        groups[row.members or row.region, row.year, row.fuel].append(row)
-    sums = {}
-    for rows in groups.values():
-        if len(rows) > 1 and any(row.part == row.fuel for row in rows):
-            raise InputError(
-                f"{rows[1].place}: {rows[0].fuel} is given both as a whole and by its NFR codes, here and at "
-                f"{rows[0].place}. Leave one out, with where or ignore."
-            )
-        sums[rows[0].Index] = math.fsum(row.amount for row in rows)
-    records = records.loc[list(sums)].assign(amount=list(sums.values())).drop(columns="part")
-    emitting = set(records.loc[records["amount"] > 0, "fuel"])
-    if idle := sorted(set(records["fuel"]) - emitting):
-        notes.tell(f"{listing(idle, 15)}: every figure is zero or unknown, so these sectors are left out.")
-    return records[records["fuel"].isin(emitting)]
+        self.findings.add_spread(entry.group, converter.spread)
+        return entry._replace(amount=converter.grams(entry.amount, entry.unit, entry.group, entry.place, notes))

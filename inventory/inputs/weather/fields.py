@@ -13,10 +13,14 @@ from inventory.atmosphere.particulates import (
 )
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.pollutant import Pollutant
 from inventory.core.resources import INSTALL_HINT
+from inventory.core.units import MONTH_DAYS
+from inventory.emissions.point_sources import Sector
+from inventory.emissions.sectors import HEATING
 from inventory.formats.files import Folder
 from inventory.formats.raster_files import is_raster
-from inventory.inputs.ground import Ground
+from inventory.inputs import china
 from inventory.inputs.regions import Regions
 from inventory.inputs.weather.climate import climate_fields, has_climate
 from inventory.inputs.weather.from_raster import read_raster_field
@@ -25,9 +29,11 @@ from inventory.inputs.weather.kinds import KINDS
 from inventory.inputs.weather.land_sample import Footprint, LandSample
 from inventory.inputs.weather.plausibility import check_year
 from inventory.inputs.weather.weather_input import WeatherInput, read_typed_field
+from inventory.model.setup import AirMethod, Ground, Seasons
 from inventory.project.schema.air import Air, AirSource
 from inventory.spatial.field import Field
 
+_ONLY_FOR_THE_PLUME = ("wind_speed", "mixing_height")
 _CLIMATE = ("temperature", "precipitation")
 _DEFAULTS = {
     "temperature": 15.0,
@@ -44,7 +50,7 @@ _MOST_REMOTE_IF_DRIVING = 0.999  # the maps follow such a field, and have nodata
 def read_weather(
     names: list[str],
     air: Air,
-    tef: str,
+    pollutant: Pollutant,
     years: list[int],
     regions: Regions,
     ground: Ground,
@@ -62,7 +68,7 @@ def read_weather(
             if isinstance(setting, AirSource):
                 path = folder.file(setting.source)
                 given = _read_file(
-                    name, path, setting, regions=regions, ground=ground, years=years, tef=tef, notes=notes
+                    name, path, setting, regions=regions, ground=ground, years=years, pollutant=pollutant, notes=notes
                 )
                 _check_cover(given, land.footprint(given.field), drives=name == air.driving_field, notes=notes)
             else:
@@ -86,11 +92,11 @@ def _read_file(
     regions: Regions,
     ground: Ground,
     years: list[int],
-    tef: str,
+    pollutant: Pollutant,
     notes: Notes,
 ) -> WeatherInput:
     if is_raster(path):
-        return read_raster_field(name, path, settings, ground=ground, years=years, tef=tef, notes=notes)
+        return read_raster_field(name, path, settings, ground=ground, years=years, pollutant=pollutant, notes=notes)
     return read_table_field(name, path, settings, regions=regions, ground=ground, years=years, notes=notes)
 
 
@@ -161,3 +167,23 @@ def _warn_of_extrapolation(pm10: Field, years: list[int], land: LandSample, note
             f"In {100 * share:.2g}% of the regions' area PM10 leaves {low:g}-{high:g} µg/m3 in some month. "
             "There the PM10 line is a far extrapolation."
         )
+
+
+def needed_fields(method: AirMethod | None, needs_heating: bool) -> list[str]:
+    if method is None:
+        return ["temperature"] if needs_heating else []
+    return [name for name in KINDS if method.route == "inventory" or name not in _ONLY_FOR_THE_PLUME]
+
+
+def read_seasons(air: Air, sectors: dict[str, Sector], in_china: bool) -> Seasons:
+    heating = air.monthly_shares or (china.register()["monthly_shares"] if in_china else None)
+    of_groups = {
+        group: _as_shares(MONTH_DAYS if isinstance(sector.months, str) else sector.months)
+        for group, sector in sectors.items()
+        if sector.months != HEATING
+    }
+    return Seasons(_as_shares(heating) if heating else None, air.cooking_share, of_groups)
+
+
+def _as_shares(weights: list[float] | np.ndarray) -> np.ndarray:
+    return np.array(weights) / sum(weights)

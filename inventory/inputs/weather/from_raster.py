@@ -15,16 +15,17 @@ from affine import Affine
 from inventory.core import limits
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
+from inventory.core.pollutant import Pollutant
 from inventory.formats.netcdf_rasters import candidates, map_variables
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster
-from inventory.inputs.ground import Ground
 from inventory.inputs.proxies.raster_proxy import no_overlap
 from inventory.inputs.unit_words import air_unit
 from inventory.inputs.weather.field_units import convert, default_unit
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, raster_reading
 from inventory.inputs.weather.weather_input import WeatherInput
+from inventory.model.setup import Ground
 from inventory.project.schema.air import AirSource
 from inventory.spatial.field import Field, Places
 from inventory.spatial.grid import Grid, Window
@@ -105,7 +106,7 @@ class _Cutout:
 
 
 def read_raster_field(
-    name: str, path: Path, settings: AirSource, ground: Ground, years: list[int], tef: str, notes: Notes
+    name: str, path: Path, settings: AirSource, ground: Ground, years: list[int], pollutant: Pollutant, notes: Notes
 ) -> WeatherInput:
     if name == "wind_speed":
         present = map_variables(path)
@@ -122,7 +123,7 @@ def read_raster_field(
 
     unit = settings.unit or raster.unit or _assumed_unit(name, maps, path.name, notes)
     if name == "concentration":
-        _check_scheme(unit, tef, path.name)
+        _check_scheme(unit, pollutant.scheme, path.name)
     has_months = all(len(months) == 12 for months in steps.values())
     reading = raster_reading(name, raster, unit, is_set=bool(settings.unit), has_months=has_months)
 

@@ -10,12 +10,12 @@ from inventory.core.notes import Notes
 from inventory.formats.names import Names, is_total
 from inventory.formats.sheets import text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, read_table
-from inventory.inputs.ground import Ground
 from inventory.inputs.regions import Regions
 from inventory.inputs.weather.field_units import convert
 from inventory.inputs.weather.table_areas import FEW_LEFT_OUT, NamedAreas, find_areas, places_of
 from inventory.inputs.weather.table_records import read_records
 from inventory.inputs.weather.weather_input import WeatherInput
+from inventory.model.setup import Ground
 from inventory.project.schema.air import AirSource
 from inventory.spatial.field import Field
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.chemistry.congeners import MASS
 from inventory.chemistry.fitting import FEWEST_POINTS, fit_line, fit_pairs
 from inventory.chemistry.partitioning import Partitioning
 from inventory.chemistry.toxicity import teq
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.pollutant import MASS
 from inventory.display import site_figures
 from inventory.inputs.samples import site_weather
 from inventory.jobs.studies.study_job import File, Job

@@ -9,7 +9,7 @@ from inventory.chemistry.toxicity import describe_samples, tef_weights
 from inventory.core.notes import Notes
 from inventory.emissions.laboratory import factor_tables
 from inventory.emissions.plausibility import warn_of_burns
-from inventory.emissions.published_factors import FACTOR_UNIT
+from inventory.emissions.published_factors import FACTOR_UNIT, pcddf
 from inventory.inputs.samples.amounts import read_samples
 from inventory.inputs.samples.burns import read_burns
 from inventory.jobs.studies.study_job import File, Job
@@ -54,7 +54,7 @@ def factors(
     if samples is not None:
         amounts = job.air_samples(samples, non_detects, labels=list(table["burn"]), partner=burns, notes=notes)
     tables = factor_tables(table, amounts, tef)
-    warn_of_burns(tables["burns"], tef, notes)
+    warn_of_burns(tables["burns"], pcddf(tef), notes)
     if amounts is not None and len(amounts.columns) >= FEWEST_POINTS:
         tables["indicators"] = indicators(amounts, tef)
     return job.finish(

@@ -1,14 +1,17 @@
-"""What the routes share whose concentration is known from a field, whatever the run emits."""
+"""The routes whose concentration is known from a field, whatever the run emits."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from inventory.atmosphere.particulates import Line, chen_concentration
 from inventory.atmosphere.quantities import in_chunks
-from inventory.chemistry.toxicity import tef_weights
-from inventory.jobs.preparation import Atmosphere
-from inventory.model.routes.source import AirQuestion, Quantities
+from inventory.core.units import FG_PER_PG
+from inventory.model.allocation import Allocation
+from inventory.model.execution import Runner
+from inventory.model.routes.source import AirQuestion, Quantities, YearAir
 from inventory.spatial.field import sample
 from inventory.spatial.grid import Grid, Window
 
@@ -21,20 +24,19 @@ class AmbientSource:
     year: int
     mass_of: MassOf
     question: AirQuestion
-    atmosphere: Atmosphere
     grid: Grid
     budget: None = None
 
     def values(self, block: Window) -> list[Quantities]:
-        question, fields = self.question, self.atmosphere.fields
-        profile = self.atmosphere.profiles[None].to_numpy()
-        tefs = tef_weights(question.tef).to_numpy()
+        question, fields = self.question, self.question.weather
+        profile = question.pollutant.profile(None).to_numpy()
+        tefs = question.pollutant.weights.to_numpy()
         air, place_of_cell = sample(fields, self.year, self.grid, block)
         chunks = [
-            question.model.from_concentration(chunk, self.mass_of(chunk), profile, tefs, question.quantities)
+            question.method.model.from_concentration(chunk, self.mass_of(chunk), profile, tefs, question.quantities)
             for chunk in in_chunks(air)
         ]
-        _, unknown = fields[str(question.settings.driving_field)].locate(self.grid, block)
+        _, unknown = fields[str(question.method.driving_field)].locate(self.grid, block)
         found = {}
         for quantity in question.quantities:
             by_place = np.concatenate([chunk[quantity] for chunk in chunks])
@@ -42,8 +44,21 @@ class AmbientSource:
         return [found]
 
 
-def ambient_sources(
-    mass_of: MassOf, question: AirQuestion, atmosphere: Atmosphere, grid: Grid
-) -> Iterator[AmbientSource]:
-    for burning in question.years:
-        yield AmbientSource(year=burning.year, mass_of=mass_of, question=question, atmosphere=atmosphere, grid=grid)
+def by_particulates(question: AirQuestion, allocation: Allocation, runner: Runner) -> Iterator[YearAir]:
+    """The air of all sources, estimated from PM10."""
+    mass_of = partial(_mass_from_pm10, question.method.pm10_line)
+    return (AmbientSource(burning.year, mass_of, question, allocation.grid) for burning in question.years)
+
+
+def _mass_from_pm10(line: Line, air: dict[str, np.ndarray]) -> np.ndarray:
+    return chen_concentration(air["pm10"], line)
+
+
+def by_raster(question: AirQuestion, allocation: Allocation, runner: Runner) -> Iterator[YearAir]:
+    """The air from the user's own concentrations, in fg TEQ/m3."""
+    mass_of = partial(_mass_from_teq, question.pollutant.counted_per_mass(None))
+    return (AmbientSource(burning.year, mass_of, question, allocation.grid) for burning in question.years)
+
+
+def _mass_from_teq(teq_per_mass: float, air: dict[str, np.ndarray]) -> np.ndarray:
+    return air["concentration"] / FG_PER_PG / teq_per_mass

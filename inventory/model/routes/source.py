@@ -6,12 +6,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from inventory.atmosphere.quantities import AirModel, Quantity
-from inventory.jobs.preparation import Atmosphere
+from inventory.atmosphere.quantities import Quantity
+from inventory.core.pollutant import Pollutant
 from inventory.model.allocation import Allocation
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
-from inventory.project.schema.air import Air
+from inventory.model.setup import AirMethod
+from inventory.spatial.field import Field
 from inventory.spatial.grid import Window
 
 Quantities = dict[Quantity, np.ndarray]
@@ -26,14 +27,14 @@ class Burning(NamedTuple):
     sector_months: dict[str, np.ndarray]
 
     def months_of(self, part: Part) -> np.ndarray:
-        return self.sector_months.get(part.fuel, self.month_shares)
+        return self.sector_months.get(part.source, self.month_shares)
 
 
 @dataclass(frozen=True)
 class AirQuestion:
-    settings: Air
-    model: AirModel
-    tef: str
+    method: AirMethod
+    pollutant: Pollutant
+    weather: dict[str, Field]
     quantities: list[Quantity]
     years: list[Burning]
 
@@ -57,4 +58,4 @@ class YearAir(Protocol):
         """Rows by columns: for each part of the emission, or once if the air does not come from it."""
 
 
-Route = Callable[[AirQuestion, Atmosphere, Allocation, Runner], Iterator[YearAir]]
+Route = Callable[[AirQuestion, Allocation, Runner], Iterator[YearAir]]

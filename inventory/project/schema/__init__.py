@@ -9,8 +9,11 @@ from pydantic import (
 )
 
 from inventory.atmosphere.deposition import Removal
-from inventory.chemistry.congeners import MASS
-from inventory.emissions.sectors import EVEN, GROUPS, HEATING, HOUSEHOLDS, Group, sector_name
+from inventory.core.inventory import HOUSEHOLDS
+from inventory.core.pollutant import Pollutant
+from inventory.emissions.published_factors import pcddf
+from inventory.emissions.sectors import EVEN, GROUPS, HEATING, Group, sector_name
+from inventory.model.setup import MapSettings
 from inventory.project.schema.air import Air, AirSource, Chemistry, Deposition, RiskSettings
 from inventory.project.schema.common import (
     Section,
@@ -88,11 +91,28 @@ class Project(Section):
         return found + [field.source for field in dict(self.air).values() if isinstance(field, AirSource)]
 
     @property
+    def pollutant(self) -> Pollutant:
+        """Without the congener profiles, which may be in files."""
+        return pcddf(self.chemistry.tef)
+
+    @property
+    def map_settings(self) -> MapSettings:
+        return MapSettings(
+            layers=self.layer_names,
+            months=self.output.months,
+            congeners=self.output.congeners,
+            hot_spot=self.trends.hot_spot,
+            block_size=self.compute.block_size,
+            air=self.air.method(self.removal) if self.needs_air else None,
+            risk=self.risk.model,
+        )
+
+    @property
     def layer_names(self) -> list[str]:
         if self.output.layers:
             return self.output.layers
         usual = ["emission", "concentration", "deposition"]
-        return usual if self.chemistry.tef == MASS else [*usual, "ecr"]
+        return [*usual, "ecr"] if self.pollutant.is_teq else usual
 
     @property
     def needs_air(self) -> bool:
@@ -121,7 +141,7 @@ class Project(Section):
                 "or [[emissions]] or [[points]] for other sectors."
             )
         layers = set(self.layer_names)
-        if self.chemistry.tef == MASS and layers & {"ecr", "dose"}:
+        if not self.pollutant.is_teq and layers & {"ecr", "dose"}:
             raise ValueError(
                 'risk and dose need a TEQ. Take them out of output.layers, or change chemistry.tef from "mass".'
             )

@@ -11,8 +11,11 @@ from pydantic import (
 
 from inventory.atmosphere import deposition, particulates, seasons
 from inventory.atmosphere.deposition import Removal
+from inventory.atmosphere.plume import Plume
+from inventory.atmosphere.quantities import AirModel
 from inventory.chemistry.partitioning import MODELS, PARTICLE_SURFACES, Partitioning
 from inventory.health import risk
+from inventory.model.setup import AirMethod
 from inventory.project.schema.common import (
     SHARES_TOLERANCE,
     Name,
@@ -85,6 +88,18 @@ class Air(Section):
             return "pm25" if self.pm10 is None else "pm10"
         return "concentration" if self.route == "raster" else None
 
+    def method(self, removal: Removal) -> AirMethod:
+        plume = Plume(
+            terrain=self.terrain,
+            release_height_m=self.release_height,
+            initial_spread_m=self.initial_spread,
+            reach_m=self.reach,
+            wind_varies=self.wind_spread == "rayleigh",
+        )
+        line = self.pm10_line if isinstance(self.pm10_line, str) else (self.pm10_line[0], self.pm10_line[1])
+        model = AirModel(removal, self.rain_scale, self.pm25_share)
+        return AirMethod(self.route, plume, model, pm10_line=line, driving_field=self.driving_field)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.monthly_shares and abs(sum(self.monthly_shares) - 1) > SHARES_TOLERANCE:
@@ -133,3 +148,7 @@ class RiskSettings(Section):
     @property
     def slope(self) -> float:
         return risk.SLOPE_FACTORS[self.slope_factor] if isinstance(self.slope_factor, str) else self.slope_factor
+
+    @property
+    def model(self) -> risk.RiskModel:
+        return risk.RiskModel(self.weight, self.slope, self.class_limits)

@@ -12,8 +12,9 @@ from pydantic import (
     field_validator,
 )
 
-from inventory.chemistry.congeners import MASS, SCHEMES
+from inventory.chemistry.congeners import SCHEMES
 from inventory.core.errors import require_choice
+from inventory.core.pollutant import MASS
 
 SHARES_TOLERANCE = 0.02  # by which rounded shares may miss their whole
 _TINIEST, _LARGEST = 1e-30, 1e12

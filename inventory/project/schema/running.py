@@ -8,10 +8,10 @@ from pydantic import (
     model_validator,
 )
 
-from inventory.chemistry.congeners import MASS, find_congener
+from inventory.chemistry.congeners import find_congener
 from inventory.core import limits
 from inventory.core.monte_carlo import Sampler
-from inventory.model.layers import plain_layers
+from inventory.model.layers import LAYER_NAMES
 from inventory.project.schema.common import Distribution, Positive, Section, Year, listed, one_of, sorted_set
 
 
@@ -22,7 +22,7 @@ def _congener(name: str) -> str:
 
 
 SharedAcross = list[Literal["regions", "years"]]
-LayerName = Annotated[str, one_of(plain_layers(MASS), "layer")]
+LayerName = Annotated[str, one_of(LAYER_NAMES, "layer")]
 Month = Annotated[int, Field(ge=1, le=12)]
 Congener = Annotated[str, AfterValidator(_congener)]
 

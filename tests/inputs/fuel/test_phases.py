@@ -3,7 +3,9 @@
 import pytest
 
 from inventory.core.notes import Notes
-from inventory.emissions.phases import stored_phases, warn_of_unlike_phases
+from inventory.emissions.phases import warn_of_unlike_phases
+from inventory.results.inventory_tables import upgraded_rows
+from inventory.results.manifest import RunManifest
 from inventory.results.run_folder import RunFolder
 from tests.settings.declared import covers
 from tests.support import ROOT, mentions
@@ -105,9 +107,9 @@ def test_a_published_factor_cannot_be_relabelled(shop, fuel):
 @pytest.mark.parametrize("version", [1, 2])
 def test_the_phases_of_an_earlier_releases_run(version):
     run = RunFolder.open(ROOT / "tests" / f"format_{version}" / "run")
-    rows = stored_phases(run.table("activity"), run.manifest.settings).dropna(subset="emission_g")
+    rows = run.inventory.rows.dropna(subset="emission_g")
     expected = {"coal": {"pm2.5"}, "wood": {"likely all"}} | ({"J_Waste": {"all"}} if version == 2 else {})
-    assert rows.groupby("fuel")["phases"].agg(set).to_dict() == expected
+    assert rows.groupby("source")["phases"].agg(set).to_dict() == expected
 
 
 @pytest.mark.parametrize("keeps_phases", [True, False])
@@ -117,7 +119,8 @@ def test_between_two_runs(shop, keeps_phases):
     def rows(**changes):
         result = shop.compute(**changes)
         activity = result.tables["activity"]
-        return stored_phases(activity if keeps_phases else activity.drop(columns="phases"), result.manifest["settings"])
+        old = activity if keeps_phases else activity.drop(columns="phases")
+        return upgraded_rows(old, None, RunManifest.from_record(result.manifest))
 
     def warnings(first, second):
         notes = Notes()

@@ -10,7 +10,7 @@ from affine import Affine
 from inventory import InputError
 from inventory.core.notes import Notes
 from inventory.inputs.weather import fields as air
-from inventory.jobs.preparation import read_inputs
+from inventory.jobs.preparation import prepare
 from tests.support import cells, mentions
 
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -33,8 +33,8 @@ def weather_file(shop, variable, unit, monthly, hole=False, time="time", year=20
 def field(shop, name, setting):
     notes = Notes()
     project = shop.project(air={"temperature": 5, "precipitation": 5, name: setting}, output=AIR_LAYERS)
-    inputs = read_inputs(project, scenario=None, notes=notes)
-    found, grid = inputs.atmosphere.fields[name], inputs.ground.grid
+    inputs = prepare(project, scenario=None, notes=notes)
+    found, grid = inputs.setup.weather[name], inputs.setup.ground.grid
     return found.table(2021)[:, found.locate(grid, grid.window)[0]], notes.warnings
 
 

@@ -43,6 +43,8 @@ class Entry(NamedTuple):
     amount: float
     place: str  # for messages
     cells: Mapping[str, str]  # the words that `where` can choose its row by; one object for all figures of a row
+    sector: str = ""  # of a mass: its code as it is written, and its group
+    group: str = ""
 
 
 @dataclass(frozen=True)

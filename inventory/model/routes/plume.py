@@ -6,24 +6,21 @@ rings' coefficients, so parts and years with the same weather, height, months an
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from inventory.atmosphere.dispersion import Dispersion, FarField, NearField, coarse_factor, coarse_window
-from inventory.atmosphere.plume import Plume, RingModel
+from inventory.atmosphere.plume import RingModel
 from inventory.atmosphere.quantities import in_chunks
-from inventory.chemistry.toxicity import teq_shares
 from inventory.core.units import UG_PER_G
-from inventory.jobs.preparation import Atmosphere
 from inventory.model.allocation import Allocation, Tiling
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
 from inventory.model.routes.source import AirQuestion, Budget, Quantities, YearAir
-from inventory.spatial.field import Field, sample
+from inventory.spatial.field import sample
 from inventory.spatial.grid import Window
 from inventory.spatial.resample import sharing_matrices
 
@@ -73,7 +70,7 @@ class _PlumeSource:
         return emissions
 
 
-def sources(question: AirQuestion, atmosphere: Atmosphere, allocation: Allocation, runner: Runner) -> Iterator[YearAir]:
+def by_plume(question: AirQuestion, allocation: Allocation, runner: Runner) -> Iterator[YearAir]:
     tiling = allocation.tiling
     factor = coarse_factor(tiling.grid, tiling.domain)
     coarse = coarse_window(tiling.domain, factor)
@@ -82,7 +79,7 @@ def sources(question: AirQuestion, atmosphere: Atmosphere, allocation: Allocatio
     grams_per_unit = tiling.grid.coarsened(factor).cell_km2 / UG_PER_G
 
     local = runner.local()
-    for burning, models in zip(question.years, _dispersions(question, atmosphere, tiling, local), strict=True):
+    for burning, models in zip(question.years, _dispersions(question, tiling, local), strict=True):
         emissions = [(shares[part.proxy] @ part.amounts).reshape(coarse.shape) / factor**2 for part in burning.parts]
         far_fields = local.map(f"Far field {burning.year}", _far_field, list(zip(models, emissions, strict=True)))
         yield _PlumeSource(
@@ -103,19 +100,17 @@ def _far_field(case: tuple[Dispersion, np.ndarray]) -> FarField:
     return model.far_field(emission)
 
 
-def _dispersions(
-    question: AirQuestion, atmosphere: Atmosphere, tiling: Tiling, runner: Runner
-) -> Iterator[list[Dispersion]]:
+def _dispersions(question: AirQuestion, tiling: Tiling, runner: Runner) -> Iterator[list[Dispersion]]:
     """For each year, each part's. They are large, so only those of the latest weather are kept."""
     last_weather = None
     made: dict[_Release, Dispersion] = {}
     for burning in question.years:
-        weather = [field.year_used(burning.year) for field in atmosphere.fields.values()]
+        weather = [field.year_used(burning.year) for field in question.weather.values()]
         releases = [
             _Release(
-                height_m=question.settings.release_height if part.height_m is None else part.height_m,
+                height_m=question.method.plume.release_height_m if part.height_m is None else part.height_m,
                 months=tuple(burning.months_of(part).round(12)),
-                profile=tuple(atmosphere.profiles[part.fuel]),
+                profile=tuple(question.pollutant.profile(part.source)),
             )
             for part in burning.parts
         ]
@@ -128,8 +123,7 @@ def _dispersions(
                     year=burning.year,
                     height_m=release.height_m,
                     month_shares=burning.months_of(part),
-                    profile=atmosphere.profiles[part.fuel],
-                    fields=atmosphere.fields,
+                    source=part.source,
                     tiling=tiling,
                     runner=runner,
                 )
@@ -141,28 +135,20 @@ def _dispersion(
     year: int,
     height_m: float,
     month_shares: np.ndarray,
-    profile: pd.Series,
-    fields: dict[str, Field],
+    source: str,
     tiling: Tiling,
     runner: Runner,
 ) -> Dispersion:
-    settings = question.settings
-    plume = Plume(
-        terrain=settings.terrain,
-        release_height_m=height_m,
-        initial_spread_m=settings.initial_spread,
-        reach_m=settings.reach,
-        wind_varies=settings.wind_spread == "rayleigh",
-    )
+    plume = replace(question.method.plume, release_height_m=height_m)
     factor = coarse_factor(tiling.grid, tiling.domain)
-    air, which = sample(fields, year, tiling.grid.coarsened(factor), coarse_window(tiling.domain, factor))
+    air, which = sample(question.weather, year, tiling.grid.coarsened(factor), coarse_window(tiling.domain, factor))
     mixing_height_m = float(np.median(air["mixing_height"]))
     wind_m_s = float(np.median(air["wind_speed"]))
     coefficients = partial(
-        RingModel(plume, question.model, base_height_m=mixing_height_m, base_wind_m_s=wind_m_s).coefficients,
+        RingModel(plume, question.method.model, base_height_m=mixing_height_m, base_wind_m_s=wind_m_s).coefficients,
         month_shares=month_shares,
-        profile=profile.to_numpy(),
-        teq_shares=teq_shares(profile, question.tef),
+        profile=question.pollutant.profile(source).to_numpy(),
+        teq_shares=question.pollutant.counted_shares(source),
         quantities=question.quantities,
     )
     rings, beyond = zip(*runner.map("Weather", coefficients, list(in_chunks(air))), strict=True)

@@ -1,19 +1,21 @@
-"""Each month's share of a year's burning: given, or from the heating need of the places where the fuel is burnt."""
+"""What follows from the need for heating: each month's share of a year, and each region's of a larger area."""
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
-from inventory.atmosphere.seasons import burning_shares
+from inventory.atmosphere.seasons import burning_shares, heating_degree_days, shares_by_need
+from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
-from inventory.core.units import MONTH_DAYS
-from inventory.emissions.sectors import EVEN, HEATING
+from inventory.emissions.splitting import Split
 from inventory.model.allocation import Allocation
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
-from inventory.project.schema import Project
+from inventory.model.setup import AREA, Seasons, Setup
 from inventory.spatial.field import Field
 from inventory.spatial.grid import Grid, Window
 
@@ -51,22 +53,24 @@ def _by_place(temperature: Field, grid: Grid, block: Window) -> list[sparse.csc_
 
 
 def month_shares(
-    given: np.ndarray | None,
-    cooking_share: float,
+    seasons: Seasons,
     parts_by_year: dict[int, list[Part]],
     places: PlaceShares,
     notes: Notes,
 ) -> dict[int, np.ndarray]:
     """For each year: the given shares, or else the mean of every place's own, weighted by its emission."""
-    if given is not None:
-        return dict.fromkeys(parts_by_year, given)
+    if seasons.heating is not None:
+        return dict.fromkeys(parts_by_year, seasons.heating)
+    parts_by_year = {
+        year: [part for part in parts if _is_heating(part, seasons, places)] for year, parts in parts_by_year.items()
+    }
     found = {}
     mistimed = 0.0
     for year, parts in parts_by_year.items():
         emission = sum(places.of(part.proxy) @ part.amounts for part in parts)
         if not np.any(emission):
             emission = sum(places.of(proxy).sum(axis=1) for proxy in sorted(places.proxies))
-        own = burning_shares(places.temperature.table(year).astype(float), cooking_share)
+        own = burning_shares(places.temperature.table(year).astype(float), seasons.cooking_share)
         found[year] = np.average(own, axis=1, weights=emission)
         departure = np.abs(own - found[year][:, None]).sum(axis=0) / 2
         mistimed = max(mistimed, float(np.average(departure, weights=emission)))
@@ -78,10 +82,25 @@ def month_shares(
     return found
 
 
-def sector_months(project: Project, sectors: list[str]) -> dict[str, np.ndarray]:
-    """Of the sectors that do not follow the households' months."""
-    settings = {sector: project.sector(sector).months for sector in sectors}
-    given = {
-        sector: MONTH_DAYS if months == EVEN else months for sector, months in settings.items() if months != HEATING
-    }
-    return {sector: np.array(shares) / np.sum(np.array(shares)) for sector, shares in given.items()}
+def _is_heating(part: Part, seasons: Seasons, places: PlaceShares) -> bool:
+    is_seasonal = part.group == HOUSEHOLDS or part.source not in seasons.of_groups
+    return is_seasonal and part.proxy in places.proxies
+
+
+def split_shares(
+    splits: list[Split], years: list[int], setup: Setup, places: PlaceShares, notes: Notes
+) -> dict[tuple[Split, int], np.ndarray]:
+    """Each region's true share of its larger area's figure in each year, by its proxy and its cold."""
+    totals, seasons = places.allocation.totals, setup.seasons
+    shares = {}
+    for split, year in product(splits, years):
+        members = pd.Index(setup.ground.regions["region"]).get_indexer(split.regions)
+        proxy = setup.proxies.of_source[split.source, year]
+        weights = totals[proxy]
+        if not weights[members].any():
+            notes.warn(f'The proxy "{proxy}" has nothing in {split.area}, so its {split.source} is split by area.')
+            weights = totals[AREA]
+        degree_days = heating_degree_days(places.temperature.table(year)).sum(axis=0) @ places.of(proxy)
+        unheated_share = 1.0 if split.source in seasons.of_groups else seasons.cooking_share
+        shares[split, year] = shares_by_need(weights[members], degree_days[members], unheated_share)
+    return shares

@@ -12,7 +12,6 @@ from inventory.cli.options import Out, ProjectFile
 from inventory.cli.terminal import output
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
-from inventory.spatial.precompiling import precompiling
 
 
 def init_command(
@@ -74,14 +73,14 @@ def run_command(
     ] = None,
 ) -> None:
     """Compute a project's maps, tables and report."""
-    with precompiling(), progress_bar() as progress:
+    with progress_bar() as progress:
         result = inventory.run(project, out, scenario=scenario, scheduler=scheduler, progress=progress)
     show_run(result)
 
 
 def demo_command(out: Out = Path("pcddf-demo")) -> None:
     """Run the built-in example: China at 1 km in 2014 and 2021, with stand-in inputs."""
-    with precompiling(), progress_bar() as progress:
+    with progress_bar() as progress:
         from inventory.jobs.init import demo
 
         result = demo(out, progress)

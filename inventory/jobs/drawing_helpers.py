@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 
 from inventory.display.atlas import Atlas
 from inventory.display.map_figures import draw_map
-from inventory.processes import helper_process
+from inventory.jobs.processes import helper_process
 from inventory.results.stage import Stage
 from inventory.results.stored_maps import Picture
 

@@ -1,14 +1,13 @@
 """The main job: from a project file to maps and tables."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.jobs.needs import estimate_needs, require_disk
-from inventory.jobs.preparation import Prepared, prepare
+from inventory.jobs.preparation import prepare
 from inventory.jobs.run_in_memory import run_in_memory
 from inventory.jobs.run_to_folder import run_to_folder
 from inventory.model.execution import Progress, start_runner
@@ -16,7 +15,6 @@ from inventory.results import layout
 from inventory.results.result import Result, open_run
 from inventory.results.stage import staged
 from inventory.results.zarr_store import require_zarr
-from inventory.spatial.overlap import compile_kernels
 
 # Someone else's file under one of these names stops a run before the work, rather than after it.
 _CLAIMED = [layout.REPORT, layout.NETCDF, layout.REGIONS, layout.QGIS_PROJECT, layout.table_file("emissions")]
@@ -39,7 +37,7 @@ def run(
     if scheduler and out is None:
         raise InputError("A run on a cluster needs `out`: a folder that the workers share.")
     notes = Notes()
-    prepared = _read_while_compiling(Path(project), scenario, notes)
+    prepared = prepare(Path(project), scenario, notes)
     settings = prepared.origin.project
     if out is None:
         with start_runner(progress, settings.compute.threads) as runner:
@@ -53,12 +51,6 @@ def run(
             manifest = run_to_folder(prepared, formats, stage, runner, notes)
         stage.commit(manifest.as_record())
     return open_run(out)
-
-
-def _read_while_compiling(project: Path, scenario: str | None, notes: Notes) -> Prepared:
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(compile_kernels)
-        return prepare(project, scenario, notes)
 
 
 def _formats(wanted: Sequence[str], on_cluster: bool) -> list[str]:

@@ -5,8 +5,6 @@ numba loads slowly, so the kernels are imported only when they are first needed.
 
 import numpy as np
 
-from inventory.spatial.precompiling import wait_for_precompiling
-
 # Shares below this are rounding left by edges that cancel.
 NOISE = 1e-10
 
@@ -38,15 +36,3 @@ def amounts_under(
     sum_under_cells(source, x, y, swept, NOISE, by_cell)
     sum_under_loops(source, x, y, loops, edges, swept, NOISE, by_loop)
     return by_cell, by_loop
-
-
-def compile_kernels() -> None:
-    """The first use after installing takes a few seconds, which a thread can spend while files are being read."""
-    from inventory.spatial.overlap_kernels import start_numba
-
-    start_numba()
-    wait_for_precompiling()
-    no_edges = np.zeros((0, 4))
-    square = np.zeros((2, 2))
-    covered_shares(no_edges, top=0, left=0, height=1, width=1)
-    amounts_under(square, square, square, np.zeros((0, 4), np.intp), no_edges)

@@ -191,8 +191,3 @@ def sum_under_loops(
             y1 = _in_cell(y, i, j, edges[edge, 2], edges[edge, 3]) - top
             _add_edge(swept, height, width, x0, y0, x1, y1)
         out[number] = _drain(source, swept, pixels, _signed_area(x, y, i, j), noise)
-
-
-def start_numba() -> None:
-    """Its first use takes half a second, even if the code is in its cache."""
-    njit(lambda: None, **_OPTIONS)()

@@ -13,7 +13,6 @@ import pytest
 import inventory
 from inventory.jobs import figures, run_to_folder
 from inventory.model.execution import Runner
-from inventory.spatial import precompiling
 from tests.support import ROOT
 
 YEARS = [(name, year, "coal", year - 2000) for name in ("West", "East") for year in (2020, 2021)]
@@ -70,36 +69,16 @@ def test_figures_are_the_same_whoever_draws_them(shop, monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_second_process_leaves_the_kernels_in_the_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.delitem(sys.modules, "inventory.spatial.overlap_kernels", raising=False)
-    monkeypatch.setattr("os.cpu_count", lambda: 2)
-    with precompiling.precompiling():
-        precompiling.wait_for_precompiling()
-    assert any("sum_under_loops" in file.name for file in tmp_path.rglob("*.nbc"))
-
-
-STARTS = {
-    "compiling": "from inventory.spatial.precompiling import precompiling as start; arguments = ()",
-    "drawing": """from inventory.jobs.drawing_helpers import helping as start
-from dataclasses import make_dataclass
-from types import SimpleNamespace
-import pickle
-pickle.dumps = lambda order: b""
-arguments = SimpleNamespace(scratch="."), "", [], make_dataclass("Atlas", ["pictures"])([]), []""",
-}
-
-
-@pytest.mark.parametrize("kind", ["compiling", pytest.param("drawing", marks=pytest.mark.slow)])
-def test_a_helper_ends_when_its_parent_is_killed(kind, tmp_path):
+def test_a_helper_ends_when_its_parent_is_killed(tmp_path):
     """The helper is held up for good in its first import of numpy, as it would be in long work."""
     (tmp_path / "numpy.py").write_text("import time; time.sleep(600)")
-    script = f"""import os, sys
-{STARTS[kind]}
-os.cpu_count = lambda: 2
-sys.modules.pop("inventory.spatial.overlap_kernels", None)
+    script = """import os, pickle
+from dataclasses import make_dataclass
+from types import SimpleNamespace
+from inventory.jobs.drawing_helpers import helping
+pickle.dumps = lambda order: b""
 os.environ["PYTHONPATH"] += os.pathsep + os.getcwd()
-with start(*arguments):
+with helping(SimpleNamespace(scratch="."), "", [], make_dataclass("Atlas", ["pictures"])([]), []):
     print(os.getpid(), flush=True)
     input()"""
     with subprocess.Popen(

@@ -13,21 +13,18 @@ import numpy as np
 from numba import njit
 
 _Pixels = tuple[Any, Any, Any, Any]  # top, left, height and width
-# No kernel makes an array, so none needs numba's runtime, which would count references in the innermost loops.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     try:
-        return njit(function, cache=True, nogil=True, **_OPTIONS)
+        return njit(function, cache=True, nogil=True, error_model="numpy")
     except RuntimeError:  # no folder can be written, so each process compiles for itself
-        return njit(function, nogil=True, **_OPTIONS)
+        return njit(function, nogil=True, error_model="numpy")
 
 
 def _inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For a kernel's helper. Python cannot call it, which saves compiling a wrapper."""
-    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
-    return njit(function, **_OPTIONS, **options)
+    """For a kernel's helper."""
+    return njit(function, forceinline=True, error_model="numpy")
 
 
 @_inlined

@@ -75,7 +75,7 @@ def _opened(path: Path, archive: Path | None) -> Iterator[rasterio.DatasetReader
     name = f"/vsizip/{{{archive.absolute()}}}/{path.relative_to(archive).as_posix()}" if archive else path.absolute()
     try:
         with (
-            rasterio.Env(GDAL_NUM_THREADS="ALL_CPUS", AAIGRID_DATATYPE="Float64", **GDAL_OFFLINE),
+            rasterio.Env(AAIGRID_DATATYPE="Float64", **GDAL_OFFLINE),
             rasterio.DatasetReader(name, driver=_DRIVERS) as dataset,
         ):
             yield dataset

@@ -19,11 +19,9 @@ import shapely
 from inventory.core.errors import InputError
 from inventory.core.resources import INSTALL_HINT, bundled, package_folder
 from inventory.formats.names import Names
-from inventory.spatial.pieces import in_pieces
 from inventory.spatial.projection import LONLAT, project_shapes
 
 CHINA = "china"
-_FILES_PER_PIECE = 50
 _LEVELS = {"prefecture": "市", "county": "区县"}
 _PEOPLES = "朝鲜|土家|苗|藏|羌|彝|布依|侗|哈尼|壮|傣|白|景颇|傈僳|回|蒙古|黎|柯尔克孜|哈萨克"  # as in 大理白族自治州
 _SUFFIX = re.compile(rf"(?<=..)((({_PEOPLES})族?)*自治[州县]|地区|[市盟县区])$")
@@ -103,18 +101,14 @@ def names(level: str) -> Names:
     return Names({row.region: [row.name, row.local_name, *row.aliases] for row in units(level).itertuples()})
 
 
-def shapes(codes: list[str]) -> np.ndarray:
-    """In longitude and latitude. They are valid, and the units of a level do not overlap."""
-    return in_pieces(_read_shapes, np.array(codes), pieces=len(codes) // _FILES_PER_PIECE)
-
-
 @lru_cache(maxsize=1)
 def projected_shapes(codes: tuple[str, ...], crs: str) -> np.ndarray:
     """The last are kept: the demo asks for all counties twice, and they take seconds."""
     return project_shapes(shapes(list(codes)), LONLAT, crs)
 
 
-def _read_shapes(codes: np.ndarray) -> np.ndarray:
+def shapes(codes: list[str]) -> np.ndarray:
+    """In longitude and latitude. They are valid, and the units of a level do not overlap."""
     folder = _data_folder() / "datasets" / "administrative" / "amap" / "land"
     files = [_rings_by_polygon((folder / f"{code}.geojson").read_bytes()) for code in codes]
     polygons = list(chain.from_iterable(files))

@@ -49,7 +49,7 @@ def run(
         require_disk(estimate_needs(prepared, notes), stage.out)
         with start_runner(progress, settings.compute.threads, scheduler, stage.scratch) as runner:
             manifest = run_to_folder(prepared, formats, stage, runner, notes)
-        stage.commit(manifest.as_record())
+        stage.commit(manifest.as_record(), runner.threads)
     return open_run(out)
 
 

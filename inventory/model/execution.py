@@ -8,7 +8,7 @@ import tempfile
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
@@ -95,7 +95,9 @@ class Runner:
         # Two threads that each limit BLAS could restore it in the wrong order, so it is limited around both.
         with threadpool_limits(1), ThreadPoolExecutor(1) as thread:
             try:
-                yield Background(thread, Runner(max(1, self.threads // 2), stop_if_over))
+                yield Background(
+                    thread, Runner(max(1, self.threads // 2), stop_if_over), has_spare_thread=self.threads > 1
+                )
             finally:
                 is_over.set()
 
@@ -156,9 +158,13 @@ class Background(NamedTuple):
 
     thread: ThreadPoolExecutor
     runner: Runner
+    has_spare_thread: bool
 
     def start(self, job: Callable[[Runner], Result]) -> Future[Result]:
-        return self.thread.submit(job, self.runner)
+        started = self.thread.submit(job, self.runner)
+        if not self.has_spare_thread:
+            wait([started])
+        return started
 
 
 class Boxed:

@@ -139,25 +139,25 @@ class Stage:
     def write_text(self, name: str, text: str, encoding: str = "utf-8") -> None:
         self.path(name).write_text(text, encoding=encoding, newline="")
 
-    def commit(self, manifest: dict[str, Any]) -> list[Path]:
+    def commit(self, manifest: dict[str, Any], threads: int = 1) -> list[Path]:
         """Swap the new files in, and return them. An earlier file that was edited is kept under another name."""
         new = self._written()
         self.claim(list(new))
-        arriving = new | {MANIFEST: self._write_manifest(manifest, new)}
+        arriving = new | {MANIFEST: self._write_manifest(manifest, new, threads)}
         leaving = self._moves_out(new)
         moves_in = [Move(path.relative_to(self.out).as_posix(), name) for name, path in arriving.items()]
         swap(self.out, leaving + moves_in, self.out / _JOURNAL)
         self._remove_empty_folders([move.source for move in leaving])
         return [self.out / name for name in new]
 
-    def _write_manifest(self, manifest: dict[str, Any], new: dict[str, Path]) -> Path:
+    def _write_manifest(self, manifest: dict[str, Any], new: dict[str, Path], threads: int) -> Path:
         head = {
             "format_version": FORMAT_VERSION,
             "kind": self._kind,
             "pcddf": version(DISTRIBUTION),
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
         }
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        with ThreadPoolExecutor(threads) as pool:
             files = dict(zip(new, pool.map(fingerprint, new.values()), strict=True))
         path = self._staged(MANIFEST)
         path.write_text(json.dumps(head | manifest | {"files": files}, indent=1, allow_nan=False), encoding="ascii")

@@ -4,7 +4,6 @@ A coverage is a sparse matrix with a row for each cell of a window and a column 
 by column: `data` holds the shares, `indices` their cells, and `indptr` where each polygon's entries start.
 """
 
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +13,6 @@ from scipy import sparse
 from inventory.spatial.borders import Borders, trace_borders
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.overlap import NOISE, covered_shares
-from inventory.spatial.pieces import in_pieces, pieces_of
 from inventory.spatial.polygons import edges_of
 
 
@@ -22,7 +20,7 @@ class Outlines:
     """Polygons, in the grid's CRS, held as edges in cell coordinates."""
 
     def __init__(self, shapes: np.ndarray, grid: Grid) -> None:
-        self._edges = in_pieces(partial(_edges_in_cells, grid=grid), shapes, pieces=pieces_of(shapes))
+        self._edges = _edges_in_cells(shapes, grid)
         bounds = shapely.bounds(shapes)
         left, bottom = grid.to_cells(bounds[:, :2]).T
         right, top = grid.to_cells(bounds[:, 2:]).T

@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from inventory.spatial.pieces import in_pieces, pieces_of
 from inventory.spatial.polygons import edges_of
 
 LONLAT = "EPSG:4326"
@@ -40,12 +39,8 @@ def project_shapes(shapes: np.ndarray, source: str, target: str) -> np.ndarray:
     """Long edges are divided first, so that a border along a parallel stays on it."""
     if same_crs(source, target):
         return shapes
-
-    def projected(some: np.ndarray) -> np.ndarray:
-        divided = shapely.segmentize(some, _LONGEST_EDGE_M / metres_per_unit(source))
-        return shapely.transform(divided, transformer(source, target).transform, interleaved=False)
-
-    return in_pieces(projected, shapes, pieces=pieces_of(shapes))
+    divided = shapely.segmentize(shapes, _LONGEST_EDGE_M / metres_per_unit(source))
+    return shapely.transform(divided, transformer(source, target).transform, interleaved=False)
 
 
 def are_intact(shapes: np.ndarray, projected: np.ndarray, source: str, target: str) -> np.ndarray:

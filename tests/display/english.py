@@ -9,9 +9,9 @@ from tests.support import ROOT
 SOURCE = ROOT / "inventory"
 # These notes reach only the terminal, or the manifests of other commands.
 _NOT_IN_REPORTS = (
-    "downloads", "exports", "inputs/stations", "inputs/release_profiles", "inputs/samples/site_weather", "inputs/samples/burns",
-    "jobs/aggregate", "jobs/zonal_statistics", "jobs/check", "jobs/country", "jobs/evaluate", "jobs/example", "jobs/export",
-    "jobs/init", "jobs/new_project", "jobs/station_pairs", "jobs/studies",
+    "downloads", "exports", "inputs/stations", "inputs/release_profiles", "inputs/samples/site_weather",
+    "inputs/samples/burns", "jobs/aggregate", "jobs/check", "jobs/country", "jobs/evaluate", "jobs/example",
+    "jobs/export", "jobs/init", "jobs/new_project", "jobs/station_pairs", "jobs/studies",
 )  # fmt: skip
 _SAYING = ("tell", "assume", "warn", "doubt")
 

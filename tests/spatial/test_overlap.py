@@ -149,13 +149,6 @@ def test_pixel_areas_are_those_on_the_ellipsoid(crs, transform):
     assert pixel_areas_km2(crs, transform, Window(0, 3, 0, 3))[-1, -1] == pytest.approx(expected, rel=1e-5)
 
 
-def test_shapes_that_are_worked_on_in_pieces_keep_their_order(monkeypatch):
-    monkeypatch.setattr("inventory.spatial.pieces._POINTS_PER_PIECE", 10)
-    widths_km = np.arange(1, 8)
-    shapes = shapely.box(X, Y, X + 1000 * widths_km, Y + 1000)
-    np.testing.assert_allclose(Outlines(shapes, GRID).coverage(GRID.window).sum(axis=0), widths_km)
-
-
 @given(seeds, st.integers(3, 20))
 def test_patches_are_joined_across_blocks(seed, size):
     classes, blocks = np.random.default_rng(seed).choice([0, 1, 1, 1, 2], (10, 20)), GRID.window.blocks(size)

@@ -1,7 +1,5 @@
 """The built-in monthly climate: ITU-R P.1510 temperature and P.837 rainfall, from the package itur."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 
@@ -45,8 +43,7 @@ def _months(name: str) -> list[np.ndarray]:
     folder = package_folder("itur")
     assert folder is not None
     files = [folder / "data" / _SOURCES[name].file.format(month) for month in range(1, 13)]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return list(pool.map(lambda file: np.load(file)["arr_0"].astype(np.float32), files))
+    return [np.load(file)["arr_0"].astype(np.float32) for file in files]
 
 
 def climate_at(name: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

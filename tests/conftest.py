@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from inventory.cli import main
+from inventory.cli import run_arguments
 from inventory.inputs.china import projected_shapes
 from tests.counties import remembered_shapes
 from tests.downloads.services import serving
@@ -68,7 +68,7 @@ def pcddf(monkeypatch, capsys):
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["pcddf", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
-            main()
+            run_arguments()
         return stop.value.code, "".join(capsys.readouterr())
 
     return run

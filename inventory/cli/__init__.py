@@ -63,8 +63,14 @@ def _prepare_process() -> None:
 
 
 def main() -> None:
-    _prepare_process()
+    """The program's entry point."""
     tune_process()
+    run_arguments()
+
+
+def run_arguments() -> None:
+    """Do what the command line asks, and exit with its status."""
+    _prepare_process()
     try:
         app(prog_name="pcddf")
     except InputError as error:

@@ -2,6 +2,7 @@
 
 import glob
 import gzip
+import hashlib
 import re
 import zipfile
 import zlib
@@ -106,6 +107,11 @@ def existing(path: Path) -> Path:
 def first_bytes(path: Path, count: int = 512) -> bytes:
     with path.open("rb") as file:
         return file.read(count)
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def apparent_kind(path: Path) -> str | None:

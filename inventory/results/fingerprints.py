@@ -11,14 +11,10 @@ import pandas as pd
 import shapely
 
 from inventory.core.errors import InputError, listing
+from inventory.formats.files import sha256
 
 _SAME_AREA = 1e-6  # as a share
 _hashing = threading.Lock()  # blocks that ask for one file at once share one pass over it
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def fingerprint(path: Path) -> dict[str, Any]:

@@ -9,10 +9,9 @@ from pathlib import Path, PurePosixPath
 
 import rasterio
 
-from inventory.formats.files import FOLDER_KEYS
+from inventory.formats.files import FOLDER_KEYS, sha256
 from inventory.formats.vector_files import SHAPEFILE_PARTS
 from inventory.formats.vrt import is_vrt, vrt_files
-from inventory.results.fingerprints import sha256
 from inventory.results.layout import DISTRIBUTION
 
 _PACKAGES = ("numpy", "pandas", "scipy", "shapely", "pyproj", "rasterio", "dask", "numba", "cnmaps-data", "itur")

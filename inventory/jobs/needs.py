@@ -26,7 +26,6 @@ _BYTES_PER_HALO_CELL = 40  # of a block with its halo: for the kernels, and for 
 _STORED_BYTES = {"geotiff": 3.5, "netcdf": 3.0, "zarr": 3.0}  # for each cell with data, in each band
 _TILE_BYTES = 0.5  # likewise, for the report
 _ROUNDED_SHARE = 0.5  # of those bytes, in a rounded band
-_REMAINDER_BYTES = 1.4  # for each cell with data, in each rounded layer
 _WEIGHT_BYTES = 8
 
 
@@ -63,9 +62,8 @@ def _bytes_per_cell(layer: Layer, output: Output) -> float:
     total = len(layer.bands) * (band_bytes + _TILE_BYTES)
     if output.precision == "full":
         return total
-    rounded_bands = [band for band in layer.bands if layer.is_air or band in (LOWER, UPPER)]
-    total -= len(rounded_bands) * band_bytes * (1 - _ROUNDED_SHARE)
-    return total + _REMAINDER_BYTES if layer.is_air else total
+    rounded_bands = [band for band in layer.bands[1:] if layer.is_air or band in (LOWER, UPPER)]
+    return total - len(rounded_bands) * band_bytes * (1 - _ROUNDED_SHARE)
 
 
 def _memory(project: Project, ground: Ground, bands: int, fuels: int) -> float:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from inventory.model.layers import Layer
 
-FORMAT_VERSION = 2  # of output folders; project files have their own
+FORMAT_VERSION = 3  # of output folders; project files have their own
 DISTRIBUTION = "pcddf-inventory"
 MANIFEST = "manifest.json"
 NETCDF = "inventory.nc"
@@ -14,7 +14,7 @@ REGIONS = "regions.gpkg"
 HOT_SPOTS = "hot_spots.gpkg"
 PLANTS = "plants.gpkg"
 SHARED_CELLS = "support/borders.npz"
-REMAINDERS = "support/remainders.h5"
+REMAINDERS = "support/remainders.h5"  # only in format 2
 QGIS_PROJECT = "inventory.qgs"
 REPORT = "report.html"
 REPORT_FILES = "report_files"  # the cells and borders that its map shows when zoomed in

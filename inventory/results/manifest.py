@@ -22,8 +22,8 @@ from inventory.project.schema.running import Uncertainty
 from inventory.spatial.grid import Grid, Window
 
 _ROUNDING = (
-    "Bounds and overviews are rounded by up to 0.4%, the air's totals by 0.007% and its other bands by 0.05%. "
-    "Emission and population are not. Take small differences between runs with `pcddf compare`."
+    "Bounds and overviews are rounded by up to 0.4%, the air's further bands by 0.05% and its changes by 0.007%. "
+    "Emission, population and each layer's first band are not."
 )
 
 
@@ -66,7 +66,7 @@ def notes_record(notes: Notes) -> dict[str, list[str]]:
 
 @dataclass(frozen=True)
 class Multiple:
-    """A layer that is another one times a constant, and so needs no tiles and no remainders of its own."""
+    """A layer that is another one times a constant, and so needs no tiles of its own."""
 
     of: str
     factor: float
@@ -91,7 +91,7 @@ class Manifest:
     trust: list[str] = field(default_factory=list)  # how far a cell can be trusted, in words
     downloads: list[Download] = field(default_factory=list)
     language: str = "en"  # of the report, the figures and the QGIS project
-    is_rounded: bool = False  # its air layers, bounds and overviews
+    is_rounded: bool = False  # its bounds, its overviews and the air's further bands
     multiples: dict[str, Multiple] = field(default_factory=dict)
 
     @property
@@ -100,9 +100,6 @@ class Manifest:
 
     def as_record(self) -> dict[str, Any]:
         return _adapter(type(self)).dump_python(self, mode="json")
-
-    def has_remainders(self, layer: Layer) -> bool:
-        return self.is_rounded and layer.is_air and layer.name not in self.multiples
 
     def file_tags(self, of_air: bool = True) -> dict[str, str]:
         """What every raster and NetCDF file says about itself."""

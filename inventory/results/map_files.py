@@ -12,7 +12,6 @@ from inventory.results.geotiff import write_geotiff
 from inventory.results.hdf5 import ChunkShape, chunk_shape
 from inventory.results.manifest import RunManifest
 from inventory.results.netcdf import add_to_netcdf, create_netcdf
-from inventory.results.remainders import add_remainders
 from inventory.results.stage import Stage
 from inventory.results.stored_maps import StoredMap, Storing
 from inventory.results.zarr_store import create_zarr
@@ -46,7 +45,6 @@ def storing_of(layer: Layer, manifest: RunManifest, scratch: Path) -> Storing:
         for_geotiff="geotiff" in manifest.formats,
         for_netcdf="netcdf" in manifest.formats,
         for_report=layer.name != POPULATION and layer.name not in manifest.multiples,
-        keeps_remainders=manifest.has_remainders(layer),
     )
 
 
@@ -62,8 +60,6 @@ def writing_jobs(stage: Stage, manifest: RunManifest, year: int, maps: list[Stor
                 jobs.append(partial(_write_for_every_year, stage, stored, manifest))
             else:
                 jobs.append(geotiff_job(stage, stored, manifest.file_tags(of_air=stored.layer.is_air)))
-    if rounded := [stored for stored in maps if manifest.has_remainders(stored.layer)]:
-        jobs.append(partial(add_remainders, stage.path(layout.REMAINDERS), manifest, step, rounded))
     return jobs
 
 

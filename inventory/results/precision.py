@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from inventory.model.layers import LOWER, TOTAL, UPPER, Layer
+from inventory.model.layers import CHANGE, LOWER, PERCENT, TOTAL, UPPER, Layer
 
 STORED = np.dtype("<f4")
 ALL_BITS = 23  # of a stored value's mantissa
-AIR_BITS = 13  # an error of at most 6.2e-5
+CHANGE_BITS = 13  # an error of at most 6.2e-5, for a change of the air
 DETAIL_BITS = 10  # 4.9e-4, for an air layer's further bands, and for a click in the report
 COARSE_BITS = 7  # 3.9e-3, for bounds and overviews
 _MOST_BOUND_SHIFT = 0.01  # of its distance from the value; the standard error of 20,000 draws is about as much
@@ -30,32 +30,26 @@ def rounded(values: np.ndarray, bits: int) -> np.ndarray:
 
 
 def rounded_bands(exact: np.ndarray, layer: Layer, as_air: bool) -> np.ndarray:
-    """`exact` is bands by rows by columns. Outside the air, only bounds are rounded."""
+    """`exact` is bands by rows by columns. Outside the air, only bounds are rounded.
+
+    A layer's first band keeps all its bits, since changes are taken from it.
+    """
     if not as_air and LOWER not in layer.bands:
         return exact
-    total_bits, part_bits = (AIR_BITS, DETAIL_BITS) if as_air else (ALL_BITS, ALL_BITS)
+    total_bits = CHANGE_BITS if as_air and layer.kind in (CHANGE, PERCENT) else ALL_BITS
+    part_bits = DETAIL_BITS if as_air else ALL_BITS
     stored = np.empty_like(exact)
     for number, band in enumerate(layer.bands):
         if band in (LOWER, UPPER):
-            stored[number] = _rounded_bound(exact[number], exact[0], total_bits)
+            stored[number] = _rounded_bound(exact[number], exact[0])
         else:
             stored[number] = rounded(exact[number], total_bits if band == TOTAL else part_bits)
     return stored
 
 
-def _rounded_bound(bound: np.ndarray, value: np.ndarray, value_bits: int) -> np.ndarray:
-    """A bound that lies close to its value is rounded as the value is, so that a narrow interval is not bent."""
+def _rounded_bound(bound: np.ndarray, value: np.ndarray) -> np.ndarray:
+    """A bound that lies close to its value is not rounded, so that a narrow interval is not bent."""
     coarse = rounded(bound, COARSE_BITS)
     is_close = np.abs(coarse - bound) > _MOST_BOUND_SHIFT * np.abs(value - bound)
-    if is_close.any():
-        coarse[is_close] = rounded(bound[is_close], value_bits)
+    coarse[is_close] = bound[is_close]
     return coarse
-
-
-def remainders(exact: np.ndarray, stored: np.ndarray) -> np.ndarray:
-    """What rounding took off, in units of each value's last bit."""
-    return (exact.view("<i4") - stored.view("<i4")).astype("<i2")
-
-
-def restored(stored: np.ndarray, remainders: np.ndarray) -> np.ndarray:
-    return (stored.view("<i4") + remainders).view(STORED)

@@ -26,8 +26,6 @@ from inventory.results.geotiff import read_geotiff
 from inventory.results.inventory_tables import upgraded_rows
 from inventory.results.manifest import RunManifest
 from inventory.results.netcdf import read_netcdf
-from inventory.results.precision import restored
-from inventory.results.remainders import read_remainders
 from inventory.results.stage import recover
 from inventory.results.zarr_store import read_zarr
 from inventory.spatial.grid import Grid, Window
@@ -123,7 +121,7 @@ class RunFolder:
 
     def read_unrounded(self, names: Iterable[str], year: int, window: Window) -> dict[str, np.ndarray]:
         """Each layer's first band as it was computed, in double precision. A layer and its multiples share one read."""
-        read = cache(partial(self._with_remainders, year=year, window=window))
+        read = cache(partial(self._first_band, year=year, window=window))
         by_name = {}
         for name in names:
             multiple = self.manifest.multiples.get(name)
@@ -132,12 +130,12 @@ class RunFolder:
                 by_name[name] = capped_per_million(by_name[name])
         return by_name
 
-    def _with_remainders(self, name: str, year: int, window: Window) -> np.ndarray:
-        manifest = self.manifest
+    def _first_band(self, name: str, year: int, window: Window) -> np.ndarray:
         (values,) = self.read(name, year, window, [0])
-        if manifest.has_remainders(self.layers[name]):
-            taken_off = read_remainders(self._file(layout.REMAINDERS), name, manifest.years.index(year), window)
-            values = restored(values, taken_off)
+        if layout.REMAINDERS in self._fingerprints and self.layers[name].is_air:
+            values = _with_remainders(
+                values, self._file(layout.REMAINDERS), name, self.manifest.years.index(year), window
+            )
         return values.astype(float)
 
     def require_current(self) -> None:
@@ -173,6 +171,15 @@ class RunFolder:
         for name in self._fingerprints:
             if name.startswith(f"{layout.ZARR}/{variable}/"):
                 self._file(name)
+
+
+def _with_remainders(rounded: np.ndarray, path: Path, layer: str, step: int, window: Window) -> np.ndarray:
+    """Format 2 rounded the air's first band, and kept what that took off, in units of each value's last bit."""
+    import h5py
+
+    with path.open("rb") as source, h5py.File(source) as file:
+        remainders = file[layer][step, *window.slices]
+    return (rounded.view("<i4") + remainders).view(rounded.dtype)
 
 
 def _without_files(record: dict[str, Any]) -> dict[str, Any]:

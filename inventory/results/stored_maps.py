@@ -10,7 +10,7 @@ import numpy as np
 from inventory.model.layers import Layer
 from inventory.results.hdf5 import Chunk, ChunkShape, store_chunks
 from inventory.results.layout import tile_file
-from inventory.results.precision import ALL_BITS, COARSE_BITS, remainders, rounded_bands
+from inventory.results.precision import ALL_BITS, COARSE_BITS, rounded_bands
 from inventory.results.pyramid import BlockTiles, known_tiles
 from inventory.results.report_tiles import ReportTile, store_tile
 from inventory.results.spool import new_spool
@@ -90,7 +90,6 @@ class StoredBlock:
     preview: np.ndarray
     geotiff: BlockTiles | None
     netcdf: list[list[Chunk]]  # by band
-    remainders: list[Chunk]
     tile: ReportTile | None  # for the report, unless it would show nothing
 
 
@@ -103,11 +102,10 @@ class Storing:
     scratch: Path
     is_rounded: bool = False
     as_air: bool = False  # rounded as the air is; a change of the air is too
-    chunk: ChunkShape = (0, 0, 0)  # in the NetCDF file, and of the remainders
+    chunk: ChunkShape = (0, 0, 0)  # in the NetCDF file
     for_geotiff: bool = False
     for_netcdf: bool = False
     for_report: bool = False
-    keeps_remainders: bool = False
 
     def as_stored(self, exact: np.ndarray) -> np.ndarray:
         return rounded_bands(exact, self.layer, self.as_air) if self.is_rounded else exact
@@ -120,15 +118,13 @@ class Storing:
             BandSummary.joined([BandSummary.of(values[band]) for values in known.values()])
             for band in range(len(bands))
         ]
-        geotiff, netcdf, taken_off = None, [], []
+        geotiff, netcdf = None, []
         with new_spool(self.scratch) as spool:
             if self.for_geotiff:
                 overview_bits = COARSE_BITS if self.is_rounded else ALL_BITS
                 geotiff = BlockTiles.of(known, block, self.grid, overview_bits, spool)
             if self.for_netcdf:
                 netcdf = [store_chunks(values, block, self.chunk, spool) for values in bands]
-            if self.keeps_remainders:
-                taken_off = store_chunks(remainders(exact[0], bands[0]), block, self.chunk, spool)
         is_shown = self.for_report and summaries[0].cells > 0
         return StoredBlock(
             path=spool.path,
@@ -136,7 +132,6 @@ class Storing:
             preview=preview_piece(exact[0], block, self.grid),
             geotiff=geotiff,
             netcdf=netcdf,
-            remainders=taken_off,
             tile=store_tile(self.scratch, self.layer, exact) if is_shown else None,
         )
 

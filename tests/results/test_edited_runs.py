@@ -48,7 +48,7 @@ def test_a_raster_edited_in_place(shop):
 
 @pytest.mark.parametrize(
     "name",
-    ["rasters/support/population_2021.tif", "support/borders.npz", "support/remainders.h5", "tables/mass_ledger.csv"],
+    ["rasters/support/population_2021.tif", "support/borders.npz", "tables/mass_ledger.csv"],
 )
 def test_any_other_file_that_is_read(shop, name):
     shop.run(output=ALL_LAYERS)

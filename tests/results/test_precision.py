@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import inventory
 from inventory.model.layers import Layer
-from inventory.results.precision import AIR_BITS, remainders, restored, rounded, rounded_bands
+from inventory.results.precision import CHANGE_BITS, rounded, rounded_bands
 from tests.settings.declared import covers
 from tests.support import ALL_LAYERS, UNROUNDED, cells
 
@@ -16,12 +16,11 @@ AIR = ("concentration", "deposition", "ecr")
 
 
 @given(st.lists(st.floats(-(2.0**100), 2.0**100, width=32, allow_subnormal=False), min_size=1))
-def test_rounding_keeps_the_order_and_can_be_undone(numbers):
+def test_rounding_keeps_the_order(numbers):
     exact = np.array([*sorted(numbers), np.nan], "f4")
-    stored = rounded(exact, AIR_BITS)
+    stored = rounded(exact, CHANGE_BITS)
     np.testing.assert_allclose(stored, exact, rtol=HALF_A_STEP)
     assert (np.diff(stored[:-1]) >= 0).all()
-    np.testing.assert_array_equal(restored(stored, remainders(exact, stored)), exact)
 
 
 def half_a_step(variable):
@@ -29,7 +28,7 @@ def half_a_step(variable):
         return 2.0**-8
     if variable.endswith(("dry", "wet")):
         return 2.0**-11
-    return HALF_A_STEP if variable in AIR else 0
+    return 0
 
 
 @given(st.floats(2.0**-60, 2.0**60, width=32), st.floats(0, 1), st.floats(0, 9), st.booleans())
@@ -40,7 +39,7 @@ def test_a_narrow_interval_stays_around_its_value_and_keeps_its_width(value, bel
     exact = np.array([[value], [value * (1 - below)], [value * (1 + above)]], "f4")
     total, lower, upper = stored = rounded_bands(exact, layer, as_air)
     assert lower <= total <= upper
-    allowed = np.maximum(0.0101 * np.abs(exact - exact[0]), exact * HALF_A_STEP * as_air)
+    allowed = 0.0101 * np.abs(exact - exact[0])
     assert (np.abs(stored - exact) <= allowed).all()
 
 

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import inventory
 from inventory.cli.console import progress_bar, quoted, show_lines, show_run
-from inventory.cli.options import Out, ProjectFile
+from inventory.cli.options import Out, ProjectFile, Set, as_settings
 from inventory.cli.terminal import output
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
@@ -40,9 +40,9 @@ def init_command(
     output.print(f"Next: pcddf run {quoted(project)} --out {quoted(dir / 'results')}")
 
 
-def check_command(project: ProjectFile) -> None:
+def check_command(project: ProjectFile, assignments: Set = None) -> None:
     """Find what is wrong with a project or its files, and show what was read and assumed."""
-    findings = inventory.check(project)
+    findings = inventory.check(project, settings=as_settings(assignments))
     groups = (
         ("Warning", findings.warnings, "yellow"),
         ("Read", findings.facts, None),
@@ -71,10 +71,14 @@ def run_command(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="A dask.distributed scheduler, such as tcp://host:8786.")
     ] = None,
+    assignments: Set = None,
 ) -> None:
     """Compute a project's maps, tables and report."""
+    settings = as_settings(assignments)
     with progress_bar() as progress:
-        result = inventory.run(project, out, scenario=scenario, scheduler=scheduler, progress=progress)
+        result = inventory.run(
+            project, out, settings=settings, scenario=scenario, scheduler=scheduler, progress=progress
+        )
     show_run(result)
 
 

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +9,11 @@ from typer import Argument, Option
 from inventory.core.errors import InputError
 
 ProjectFile = Annotated[Path, Argument(help="A project file, or the folder that holds project.toml.")]
-RunFolder = Annotated[Path, Argument(help="The folder of a finished run.")]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="In place of a project's setting: uncertainty.seed=2. May be repeated."),
+]
+RunDirectory = Annotated[Path, Argument(help="The folder of a finished run.")]
 Out = Annotated[Path, Option(help="Folder for the results.")]
 OptionalOut = Annotated[Path | None, Option(help="Folder for the results. Without it they are only shown.")]
 Weather = Annotated[
@@ -20,7 +25,7 @@ NonDetects = Annotated[str, Option(help="What a non-detect counts as: zero, half
 Encoding = Annotated[str | None, Option(help="The tables' encoding, if it is not recognised.")]
 Decimal = Annotated[str | None, Option(help="The tables' decimal mark, if it is ambiguous.")]
 Dry = Annotated[str, Option(help="Dry deposition: phase, bulk, or solved (particle velocity from the total one).")]
-Model = Annotated[str | None, Option(help="regression (default), junge-pankow or harner-bidleman.")]
+PartitioningName = Annotated[str | None, Option(help="regression (default), junge-pankow or harner-bidleman.")]
 Slope = Annotated[float | None, Option(help="Of log Kp on log PL, for the regression. Default: Chao's.")]
 Intercept = Annotated[float | None, Option(help="Of log Kp on log PL, for the regression. Default: Chao's.")]
 Surface = Annotated[str | None, Option(help="For Junge-Pankow: clean, rural, urban (default), or a number in m2/m3.")]
@@ -44,3 +49,19 @@ def name_or_numbers(text: str | None, count: int, option: str) -> Any:
         wanted = "1 number" if count == 1 else f"{count} numbers with a comma between"
         raise InputError(f'{option} is "{text}". Give a name, or {wanted}.')
     return numbers if count > 1 else numbers[0]
+
+
+def as_settings(assignments: list[str] | None) -> dict[str, Any]:
+    """A value is written as in a project file, but a word or a path needs no quotes."""
+    settings: dict[str, Any] = {}
+    for assignment in assignments or []:
+        name, _, written = (part.strip() for part in assignment.partition("="))
+        if not (name and written):
+            raise InputError(f'--set is "{assignment}". Give a name and a value, as in --set uncertainty.seed=2.')
+        if name in settings:
+            raise InputError(f"--set gives {name} twice. Keep one.")
+        try:
+            settings[name] = tomllib.loads(f"value = {written}")["value"]
+        except ValueError:
+            settings[name] = written
+    return settings

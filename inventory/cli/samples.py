@@ -41,7 +41,7 @@ def site_command(
     days: Annotated[
         float | None, Option(help="Length of periods that state none. Default: the calendar month.")
     ] = None,
-    partitioning: options.Model = None,
+    partitioning: options.PartitioningName = None,
     slope: options.Slope = None,
     intercept: options.Intercept = None,
     surface: options.Surface = None,
@@ -207,7 +207,7 @@ def sensitivity_command(
     hold_mass: Annotated[bool, Option("--hold-mass", help="Keep PCDD/F mass fixed while PM10 changes.")] = False,
     tef: options.Tef = "who2005",
     dry: options.Dry = "phase",
-    partitioning: options.Model = None,
+    partitioning: options.PartitioningName = None,
 ) -> None:
     """How PM2.5-bound content and dry flux respond to one input at a time."""
     from inventory.jobs.studies.site_study import sensitivity

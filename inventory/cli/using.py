@@ -10,7 +10,7 @@ from typer import Argument, Option
 import inventory
 from inventory.cli import options
 from inventory.cli.console import progress_bar, show_lines, show_study, show_table
-from inventory.cli.options import Out, RunFolder, given
+from inventory.cli.options import Out, RunDirectory, given
 from inventory.cli.terminal import output
 from inventory.core.errors import InputError
 from inventory.results.layout import MANIFEST, REPORT
@@ -20,8 +20,8 @@ _MOST_NAMED = 8
 
 
 def compare_command(
-    run_a: RunFolder,
-    run_b: RunFolder,
+    run_a: RunDirectory,
+    run_b: RunDirectory,
     out: Out,
     years: Annotated[
         tuple[int, int] | None, Option(help="A year of A and a year of B. Default: each year that both have.")
@@ -41,7 +41,7 @@ def compare_command(
 
 
 def evaluate_command(
-    run: options.RunFolder,
+    run: options.RunDirectory,
     stations: Annotated[Path, Argument(help="A table with lon, lat and a measurement, or a point layer.")],
     out: options.OptionalOut = None,
     layer: Annotated[
@@ -76,7 +76,7 @@ def evaluate_command(
 
 
 def figures_command(
-    run: RunFolder,
+    run: RunDirectory,
     out: Out,
     formats: Annotated[list[str] | None, Option("--format", help="png or pdf. Default: both.")] = None,
 ) -> None:
@@ -87,7 +87,7 @@ def figures_command(
 
 
 def aggregate_command(
-    run: RunFolder,
+    run: RunDirectory,
     areas: Annotated[str, Argument(help='A boundary file, or "china".')],
     out: Out,
     key: Annotated[str | None, Option(help="The file's column that names the areas.")] = None,
@@ -103,7 +103,7 @@ def aggregate_command(
 
 
 def export_command(
-    run: RunFolder,
+    run: RunDirectory,
     out: Out,
     format: Annotated[str, Option(help="hemco, wrf-chem or cmaq.")] = "hemco",
     domain: Annotated[

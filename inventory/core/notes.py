@@ -6,6 +6,7 @@ answers a question is not given it.
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from warnings import warn
 
 from inventory.core.errors import InputError, handing_problems_to
 
@@ -45,6 +46,16 @@ class Notes:
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(*self.problems)
+
+    def issue_warnings(self) -> None:
+        """As Python's own, for a public function whose result has no place for them. They point at its caller."""
+        for text in self.warnings:
+            warn(text, stacklevel=3)
+
+    def as_attributes(self) -> dict[str, str]:
+        """For an xarray result. They are text, so that it can be saved as NetCDF."""
+        lists = {"facts": self.facts, "assumptions": self.assumptions, "warnings": self.warnings}
+        return {name: "\n".join(texts) for name, texts in lists.items() if texts}
 
     def _add(self, texts: list[str], text: str) -> None:
         if (id(texts), text) not in self._seen:

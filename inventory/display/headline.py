@@ -20,7 +20,7 @@ _ROUNDING = 1e-9  # relative
 _BEYOND_GRID_M = 1.0  # less is the rounding of a projection
 
 
-class Scope(NamedTuple):
+class Coverage(NamedTuple):
     """What a figure covers. `limits` are what a reader would not expect."""
 
     plain: list[str]
@@ -34,7 +34,7 @@ class Card:
     value: float
     unit: str
     bounds: tuple[float, float]
-    scope: Scope
+    scope: Coverage
 
 
 @dataclass(frozen=True)
@@ -192,18 +192,18 @@ class _Scopes:
         years = str(first) if first == last else words("{} to {}", first, last)
         return words("{} (partly filled)", years) if is_filled else years
 
-    def of_emission(self, years: list[int]) -> Scope:
+    def of_emission(self, years: list[int]) -> Coverage:
         words = self.atlas.words
         limits = self._gaps(years) + self._scenario(years)
         is_mapped_in_part = isinstance(self.manifest, RunManifest) and self.manifest.mapped
         if is_mapped_in_part or self._cut.intersection(self.active):
             limits.insert(0, words("This includes what lies outside the map."))
-        return Scope([self._every_region, self._sources], limits)
+        return Coverage([self._every_region, self._sources], limits)
 
-    def of_air(self, year: int, counted: list[str], people_left_out: float = 0) -> Scope:
+    def of_air(self, year: int, counted: list[str], people_left_out: float = 0) -> Coverage:
         """`counted` are the regions that have a value."""
         words = self.atlas.words
-        scope = Scope([], [])
+        scope = Coverage([], [])
         cut = [code for code in counted if code in self._cut]
         if counted and len(counted) < len(self.active):
             scope.limits.append(words("In {} only.", self._named(counted)))

@@ -11,6 +11,7 @@ from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.units import NG_PER_G
+from inventory.core.values import Values
 from inventory.emissions.factors import Factor
 from inventory.emissions.published_factors import HEATING_VALUES
 
@@ -108,6 +109,11 @@ def warn_of_sector_factor(teq_grams: float, base: str, place: str, notes: Notes)
         )
 
 
+def most_believed_g(km2: Values, pollutant: Pollutant) -> Values:
+    """A year's emission of one source. An area of NaN may be any country's."""
+    return np.fmin(_LEAST_BELIEVED_G + _BELIEVED_G_KM2 * km2, _MOST_BELIEVED_G) / pollutant.roughly_as_teq(1)
+
+
 def warn_of_masses(
     rows: pd.DataFrame, regions: pd.DataFrame, km2: Callable[[], pd.Series], pollutant: Pollutant, notes: Notes
 ) -> None:
@@ -119,13 +125,15 @@ def warn_of_masses(
     own = rows[~rows["split"]]  # the shares of a larger area are not yet weighed
     parts = own.groupby(["source", "year", "region"], as_index=False)["emission_g"].sum()
     sizes = regions.set_index("region").assign(km2=km2())
-    wholes = wholes.assign(km2=sizes["km2"].sum(), name=listing(sizes["name"], 3))
+    wholes = wholes.assign(km2=sizes["km2"].sum(skipna=False), name=listing(sizes["name"], 3))
     parts = parts.join(sizes[["km2", "name"]], on="region")
     sums = pd.concat([parts, wholes], ignore_index=True)
-    believed_g = np.minimum(_LEAST_BELIEVED_G + _BELIEVED_G_KM2 * sums["km2"], _MOST_BELIEVED_G) * per_teq
-    doubted = sums[sums["emission_g"] > believed_g].sort_values("emission_g", ascending=False, kind="stable")
+    doubted = sums[sums["emission_g"] > most_believed_g(sums["km2"], pollutant)].sort_values(
+        "emission_g", ascending=False, kind="stable"
+    )
     for row in doubted.drop_duplicates("source").itertuples():
+        size = "any country" if np.isnan(row.km2) else f"{row.km2:,.0f} km2"
         notes.doubt(
             f"{row.source} emits {row.emission_g:,.0f} g in {row.year} in {row.name}, which is beyond belief for "
-            f"{row.km2:,.0f} km2. Check its amounts, any factor, and their units."
+            f"{size}. Check its amounts, any factor, and their units."
         )

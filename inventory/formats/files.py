@@ -9,10 +9,12 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Protocol
 
 from inventory.core.errors import InputError, suggestion
+from inventory.formats.in_memory import InMemory, Source, is_data
 
 GEODATABASE_KEY = "a00000001.gdbtable"
 FOLDER_KEYS = (GEODATABASE_KEY, "hdr.adf")  # the files that stand for a File Geodatabase and for an ESRI grid
@@ -38,10 +40,21 @@ _SIGNATURES = {
 
 @dataclass
 class Folder:
-    """Where relative paths start. It remembers each file that was asked for."""
+    """Where relative paths start. It remembers each source that was asked for."""
 
     root: Path
-    used: dict[str, Path] = field(default_factory=dict)
+    used: dict[str, Source] = field(default_factory=dict)
+    in_memory: dict[str, InMemory] = field(default_factory=dict)  # by name
+
+    def name_for(self, given: object, setting: str) -> str:
+        """What to ask for, whether the user gave a path or a frame or array."""
+        if isinstance(given, str | PathLike):
+            return fspath(given)
+        source = InMemory.called(setting, given)
+        if not is_data(given):
+            raise source.wrong_kind("a path, a DataFrame, a GeoDataFrame or a DataArray")
+        self.in_memory[source.name] = source
+        return source.name
 
     def _path(self, source: str) -> Path:
         """As it is written, or else with stray spaces, Windows' backslashes and ~ seen to."""
@@ -53,18 +66,23 @@ class Folder:
         except (OSError, ValueError, RuntimeError):
             raise InputError(f"{source!r} is not a usable path. Check its spelling and length.") from None
 
-    def file(self, source: str) -> Path:
+    def file(self, source: str) -> Source:
+        self.used[source] = self.in_memory.get(source) or self.on_disk(source)
+        return self.used[source]
+
+    def on_disk(self, source: str) -> Path:
         if re.search(r"[\x00-\x1f]", source):
             raise InputError(
                 f"The path {source!r} holds a backslash that TOML read as a control character. Use / instead."
             )
         if "://" in source:
             raise InputError(f"{source} is a web address. Download the file and give its path.")
-        self.used[source] = existing(self._path(source))
-        return self.used[source]
+        return existing(self._path(source))
 
-    def files(self, source: str, optional: bool = False) -> list[Path]:
+    def files(self, source: str, optional: bool = False) -> list[Source]:
         """One file, or all that match a pattern, without the lock and resource files that Excel and macOS leave."""
+        if source in self.in_memory:
+            return [self.file(source)]
         if not re.search(r"[*?]", source):
             return [] if optional and not self._path(source).exists() else [self.file(source)]
         pattern = str(Path(source.replace("\\", "/").replace("[", "[[]")).expanduser())

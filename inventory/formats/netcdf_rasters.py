@@ -1,4 +1,4 @@
-"""A NetCDF variable as a raster, whatever the order and names of its dimensions."""
+"""A NetCDF variable, or an xarray one in memory, as a raster, whatever the order and names of its dimensions."""
 
 import re
 import warnings
@@ -17,6 +17,7 @@ from pyproj.exceptions import CRSError
 from inventory.core.errors import InputError, listing, suggestion
 from inventory.formats.crs import choose_crs
 from inventory.formats.files import RasterOptions, first_bytes
+from inventory.formats.in_memory import InMemory, Source
 from inventory.formats.netcdf_library import open_netcdf
 from inventory.formats.rasters import Axis, Raster, extent, is_netcdf, regular_axis
 from inventory.spatial.grid import Window
@@ -66,7 +67,7 @@ def _axis_times(dataset: Any, axis: Any, name: str) -> Times | None:
 
 def _are_moments(values: np.ndarray) -> bool:
     """Whether they are numpy's dates, or cftime's objects for other calendars."""
-    return values.dtype.kind in "MO"
+    return values.dtype.kind == "M" or all(hasattr(value, "timetuple") for value in values.flat)
 
 
 def _months_since(year: int, month: int, offsets: np.ndarray) -> Times:
@@ -88,9 +89,10 @@ class _Dimensions(NamedTuple):
     step: str | None
 
 
-def open_netcdf_raster(path: Path, options: RasterOptions, usual_names: tuple[str, ...]) -> Raster:
+def open_netcdf_raster(path: Source, options: RasterOptions, usual_names: tuple[str, ...]) -> Raster:
     with _opened(path) as dataset:
-        _check_whole(path, dataset)
+        if isinstance(path, Path):
+            _check_whole(path, dataset)
         data = _variable(path, dataset, options.variable, usual_names)
         x, y, step = _dimensions(path, data)
         in_degrees = x.lower().startswith("lon") or "degree" in str(data[x].attrs.get("units", ""))
@@ -118,9 +120,9 @@ def open_netcdf_raster(path: Path, options: RasterOptions, usual_names: tuple[st
         )
 
 
-def map_variables(path: Path) -> list[str]:
+def map_variables(path: Source) -> list[str]:
     """The names of all that the file could give as a raster."""
-    if not is_netcdf(path):
+    if isinstance(path, Path) and not is_netcdf(path):
         return [""]
     with _opened(path) as dataset:
         return _maps(dataset)
@@ -158,9 +160,12 @@ class _NetcdfRaster(Raster):
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Source) -> Iterator[Any]:
     import xarray as xr
 
+    if isinstance(path, InMemory):
+        yield path.dataset()
+        return
     try:
         with open_netcdf(path) as file, warnings.catch_warnings(action="ignore"):
             store = xr.backends.NetCDF4DataStore(file)
@@ -173,7 +178,7 @@ def _opened(path: Path) -> Iterator[Any]:
         raise _damaged(path) from None
 
 
-def _damaged(path: Path) -> InputError:
+def _damaged(path: Source) -> InputError:
     return InputError(f"{path.name} cannot be read as NetCDF: it is damaged or cut short. Download it again.")
 
 
@@ -188,7 +193,7 @@ def _check_whole(path: Path, dataset: Any) -> None:
 
 
 def _maps(dataset: Any) -> list[str]:
-    return [name for name, data in dataset.data_vars.items() if _axis(data, "x") and _axis(data, "y")]
+    return [name for name, data in dataset.data_vars.items() if all(space_dimensions(data))]
 
 
 def candidates(maps: list[str], wanted: str | None, usual_names: tuple[str, ...]) -> list[str]:
@@ -198,7 +203,7 @@ def candidates(maps: list[str], wanted: str | None, usual_names: tuple[str, ...]
     return [name for name in maps if name.lower() in usual_names] or maps
 
 
-def _variable(path: Path, dataset: Any, wanted: str | None, usual_names: tuple[str, ...]) -> Any:
+def _variable(path: Source, dataset: Any, wanted: str | None, usual_names: tuple[str, ...]) -> Any:
     maps = _maps(dataset)
     if not maps:
         raise InputError(
@@ -227,14 +232,13 @@ def _axis(data: Any, axis: str) -> str | None:
     for name in data.dims:
         if name not in data.coords:
             continue
-        if name.lower() in _AXES[axis] or data[name].attrs.get("axis") == axis.upper():
+        if str(name).lower() in _AXES[axis] or data[name].attrs.get("axis") == axis.upper():
             return name
     return None
 
 
-def _dimensions(path: Path, data: Any) -> _Dimensions:
-    x = str(_axis(data, "x"))
-    y = str(_axis(data, "y"))
+def _dimensions(path: Source, data: Any) -> _Dimensions:
+    x, y = map(str, space_dimensions(data))
     others = [name for name in data.dims if name not in (x, y, _VERSIONS) and data.sizes[name] > 1]
     if len(others) > 1:
         raise InputError(
@@ -243,7 +247,7 @@ def _dimensions(path: Path, data: Any) -> _Dimensions:
     return _Dimensions(x, y, step=others[0] if others else None)
 
 
-def _spacing(path: Path, axis: Any, in_degrees: bool) -> Axis:
+def _spacing(path: Source, axis: Any, in_degrees: bool) -> Axis:
     centres = axis.to_numpy().astype(float)
     if axis.attrs.get("units") == "km":
         centres = centres * 1000
@@ -258,10 +262,15 @@ def _spacing(path: Path, axis: Any, in_degrees: bool) -> Axis:
 
 
 def _crs(dataset: Any, data: Any) -> str | None:
-    for name in data.attrs.get("grid_mapping"), "spatial_ref", "crs":
+    for name in data.attrs.get("grid_mapping"), data.encoding.get("grid_mapping"), "spatial_ref", "crs":
         if name in dataset.variables:
             try:
                 return CRS.from_cf(dataset[name].attrs).to_wkt()
             except (CRSError, KeyError):
                 continue
-    return None
+    return str(data.attrs["crs"]) if data.attrs.get("crs") else None
+
+
+def space_dimensions(data: Any) -> tuple[str | None, str | None]:
+    """The names of a variable's x and y."""
+    return _axis(data, "x"), _axis(data, "y")

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Real
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +10,8 @@ import shapely
 from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
 from inventory.formats.files import TableOptions
-from inventory.formats.sheets import Cell, Row, Sheet, check_extent, tidy
+from inventory.formats.in_memory import Source, as_cell
+from inventory.formats.sheets import Row, Sheet, check_extent, tidy
 from inventory.formats.tables import Table, read_table
 from inventory.formats.vector_files import is_vector
 from inventory.formats.vectors import read_layer
@@ -38,7 +37,7 @@ class Points:
         return {column for name in COORDINATE_HEADINGS for column in self.table.matching(name)}
 
 
-def read_points(path: Path, options: TableOptions, crs: str | None, keys: Iterable[str]) -> Points:
+def read_points(path: Source, options: TableOptions, crs: str | None, keys: Iterable[str]) -> Points:
     """`options.sheet` names a file's layer too. `keys` are further headings by which a table's header is known."""
     if is_vector(path):
         return _from_layer(path, options, crs)
@@ -62,7 +61,7 @@ def points_of_table(table: Table, crs: str | None) -> Points:
     return _placed(table, x, y, stated=LONLAT, setting=crs)
 
 
-def _from_layer(path: Path, options: TableOptions, crs: str | None) -> Points:
+def _from_layer(path: Source, options: TableOptions, crs: str | None) -> Points:
     layer = read_layer(path, options.sheet, options.encoding, geometry="Point")
     shapes = layer.shapes
     is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
@@ -78,7 +77,7 @@ def _from_layer(path: Path, options: TableOptions, crs: str | None) -> Points:
 def _as_table(file: str, attributes: pd.DataFrame, decimal: str | None) -> Table:
     """A row's number is its feature's."""
     check_extent(file, *attributes.shape)
-    rows = [Row(number, list(map(_as_cell, values))) for number, values in enumerate(attributes.to_numpy(), 1)]
+    rows = [Row(number, list(map(as_cell, values))) for number, values in enumerate(attributes.to_numpy(), 1)]
     return Table(
         sheet=Sheet(file, name="", rows=rows),
         headings=[(tidy(name),) for name in attributes.columns],
@@ -87,12 +86,6 @@ def _as_table(file: str, attributes: pd.DataFrame, decimal: str | None) -> Table
         footnotes=[],
         decimal=decimal,
     )
-
-
-def _as_cell(value: object) -> Cell:
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return ""
-    return float(value) if isinstance(value, Real) else tidy(str(value))
 
 
 def _placed(table: Table, x: np.ndarray, y: np.ndarray, stated: str | None, setting: str | None) -> Points:

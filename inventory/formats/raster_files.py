@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from inventory.core import limits
 from inventory.formats.files import RasterOptions, first_bytes, open_zip
+from inventory.formats.in_memory import InMemory, Source, is_array
 from inventory.formats.mosaics import joined
 from inventory.formats.netcdf_rasters import open_netcdf_raster
 from inventory.formats.rasters import Raster, is_netcdf, open_gdal_raster
@@ -16,7 +17,9 @@ _ZIPPED_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".bil")
 _SUFFIXES = (*_ZIPPED_SUFFIXES, ".nc", ".nc4", ".grd", ".vrt", ".adf", ".xyz")
 
 
-def is_raster(path: Path) -> bool:
+def is_raster(path: Source) -> bool:
+    if isinstance(path, InMemory):
+        return is_array(path.value)
     suffix = path.suffix.lower()
     if suffix == ".zip":
         with open_zip(path, limits.UNPACKED_RASTER_BYTES) as archive:
@@ -24,9 +27,9 @@ def is_raster(path: Path) -> bool:
     return suffix in _SUFFIXES or first_bytes(path).lstrip().lower().startswith(b"ncols") or _is_xyz(path)
 
 
-def open_raster(path: Path, options: RasterOptions, usual_names: tuple[str, ...] = ()) -> Raster:
+def open_raster(path: Source, options: RasterOptions, usual_names: tuple[str, ...] = ()) -> Raster:
     """`usual_names` picks the variable of a NetCDF file that has several."""
-    if is_netcdf(path):
+    if isinstance(path, InMemory) or is_netcdf(path):
         return open_netcdf_raster(path, options, usual_names)
     if is_vrt(path):
         return open_vrt(path, options)

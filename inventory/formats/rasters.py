@@ -16,6 +16,7 @@ from rasterio.enums import MaskFlags
 from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
 from inventory.formats.files import RasterOptions, apparent_kind, first_bytes
+from inventory.formats.in_memory import Source
 from inventory.formats.offline import GDAL_OFFLINE, local_file
 from inventory.spatial.grid import Window
 
@@ -33,7 +34,7 @@ _MOST_SLOTS = 20  # for each coordinate that is there
 class Raster:
     """`steps` are bands or time steps, with their (year, month) `dates` and spacing if the file gives them."""
 
-    path: Path
+    path: Source
     crs: str
     transform: Affine
     shape: tuple[int, int]
@@ -89,6 +90,7 @@ def _opened(path: Path, archive: Path | None) -> Iterator[rasterio.DatasetReader
 
 @dataclass(frozen=True)
 class _GdalRaster(Raster):
+    path: Path
     archive: Path | None = None
 
     def _stored(self, window: Window, steps: list[int]) -> np.ndarray:

@@ -12,6 +12,7 @@ from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.formats.decoding import decode
 from inventory.formats.files import TableOptions, apparent_kind, check_size, gunzipped, is_gzipped
+from inventory.formats.in_memory import InMemory, Source
 from inventory.formats.sheets import Row, Sheet, check_extent, padded_sheet, text, tidy
 from inventory.formats.workbooks import is_workbook, read_workbook
 
@@ -20,8 +21,12 @@ _SAMPLE_LETTERS = 200_000
 _NEARLY_BEST = 0.7  # of the lines that the best separator splits alike
 
 
-def read_sheets(path: Path, options: TableOptions) -> list[Sheet]:
+def read_sheets(path: Source, options: TableOptions) -> list[Sheet]:
     """The sheet that `options` names, or else every sheet with something on it."""
+    if isinstance(path, InMemory):
+        if len((sheet := path.sheet()).rows) < 2:
+            raise InputError(f"{path.name} has no rows. Check the selection that made it.")
+        return [sheet]
     check_size(path, path.stat().st_size, limits.TABLE_BYTES)
     if is_gzipped(path):
         sheets = _from_gzip(path, options)

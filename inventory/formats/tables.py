@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from inventory.core.errors import InputError, Problems, listing, raise_problems, suggestion
 from inventory.formats.files import TableOptions
 from inventory.formats.header_rows import REMARK, LabelTest, column_headings, find_header, has_header
+from inventory.formats.in_memory import Source
 from inventory.formats.numbers import Numbers, is_number
 from inventory.formats.sheets import Row, Sheet, column_letters, text
 from inventory.formats.spelling import plain, spellings
@@ -129,7 +129,9 @@ class Table:
         problems.raise_any()
 
 
-def read_table(path: Path, options: TableOptions, keys: Iterable[str], is_label: LabelTest = lambda _: False) -> Table:
+def read_table(
+    path: Source, options: TableOptions, keys: Iterable[str], is_label: LabelTest = lambda _: False
+) -> Table:
     return choose_table(read_sheets(path, options), options, keys, is_label)
 
 

@@ -13,6 +13,7 @@ from inventory.core import limits
 from inventory.core.errors import InputError, listing
 from inventory.formats.decoding import decode
 from inventory.formats.files import GEODATABASE_KEY, apparent_kind, first_bytes, open_zip
+from inventory.formats.in_memory import InMemory, Source, is_layer
 
 _SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".zip", ".fgb")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -45,12 +46,14 @@ class OtherKindError(Exception):
     """The file is not what its name says."""
 
 
-def is_vector(path: Path) -> bool:
+def is_vector(path: Source) -> bool:
+    if isinstance(path, InMemory):
+        return is_layer(path.value)
     return path.suffix.lower() in _SUFFIXES or path.name == GEODATABASE_KEY
 
 
-def dataset_name(path: Path) -> str:
-    return path.parent.name if path.name == GEODATABASE_KEY else path.name
+def dataset_name(path: Source) -> str:
+    return path.parent.name if isinstance(path, Path) and path.name == GEODATABASE_KEY else path.name
 
 
 @contextmanager

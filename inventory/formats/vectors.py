@@ -16,6 +16,7 @@ from inventory.core.notes import Notes
 from inventory.formats.crs import choose_crs
 from inventory.formats.decoding import decode, detect_encoding
 from inventory.formats.files import apparent_kind
+from inventory.formats.in_memory import InMemory, Source
 from inventory.formats.offline import offline_vectors
 from inventory.formats.shape_repairs import areas_only, repaired, the_short_way
 from inventory.formats.sheets import text, tidy
@@ -80,9 +81,11 @@ class RawLayer(NamedTuple):
     crs: str | None
 
 
-def read_features(path: Path, layer: str | None, crs: str | None, encoding: str | None, notes: Notes) -> Features:
+def read_features(path: Source, layer: str | None, crs: str | None, encoding: str | None, notes: Notes) -> Features:
     file = dataset_name(path)
     if not is_vector(path):
+        if isinstance(path, InMemory):
+            raise path.wrong_kind("a GeoDataFrame of polygons")
         raise InputError(f"{file} is not a boundary file. Give a GeoPackage, GeoJSON, shapefile or File Geodatabase.")
     raw = read_layer(path, layer, encoding, geometry="Polygon")
     _note_twice_encoded(file, raw.attributes, notes)
@@ -99,8 +102,10 @@ def _note_twice_encoded(file: str, attributes: pd.DataFrame, notes: Notes) -> No
         notes.assume(f"{file}: some names were encoded twice, and are read as {listing(mended, 3)}.")
 
 
-def read_layer(path: Path, layer: str | None, encoding: str | None, geometry: Geometry) -> RawLayer:
+def read_layer(path: Source, layer: str | None, encoding: str | None, geometry: Geometry) -> RawLayer:
     """The named layer, or else the only one that may hold this kind of geometry."""
+    if isinstance(path, InMemory):
+        return _layer_in_memory(path)
     import pyogrio
 
     try:
@@ -124,6 +129,18 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, geometry: Ge
     if source.needs_recoding:
         attributes = _recoded(attributes, path.name, encoding)
     return RawLayer(attributes, shapely.from_wkb([] if stored is None else stored, on_invalid="fix"), meta["crs"])
+
+
+def _layer_in_memory(source: InMemory) -> RawLayer:
+    try:
+        geometry = source.value.geometry
+    except AttributeError:
+        raise InputError(f"{source.name} has no active geometry column. Choose one with set_geometry.") from None
+    attributes = source.columns().astype(object).rename(columns=str)
+    if repeated := set(attributes.columns[attributes.columns.duplicated()]):
+        raise InputError(f"{source.name} has several columns called {listing(sorted(repeated))}. Keep one.")
+    crs = geometry.crs.to_wkt() if geometry.crs else None
+    return RawLayer(attributes, shapely.force_2d(geometry.to_numpy()), crs)
 
 
 def _unreadable(path: Path, error: Exception, geometry: Geometry) -> InputError:

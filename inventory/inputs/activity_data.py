@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import height_class
@@ -19,11 +20,15 @@ from inventory.emissions.point_sources import Sector
 from inventory.emissions.scenarios import Measure
 from inventory.emissions.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY, EVEN, HOUSEHOLDS_NFR, sector_name
 from inventory.formats.files import Folder
+from inventory.formats.names import is_total, loose_key
+from inventory.formats.sheets import text
+from inventory.formats.tables import read_table
 from inventory.inputs.fuel.activity import read_activity
 from inventory.inputs.fuel.emission_factors import appliance_factors, fuel_factor
 from inventory.inputs.fuel.entry_records import SPLIT_HINT
 from inventory.inputs.fuel.factor_table import FactorRow
 from inventory.inputs.fuel.fuel_names import fuel_names, require_fuel
+from inventory.inputs.fuel.layouts.general.fuel_table import KEY_HEADINGS, LabelKind
 from inventory.inputs.fuel.records import read_records
 from inventory.inputs.fuel.share_table import read_appliance_shares
 from inventory.inputs.regions import Regions
@@ -31,7 +36,8 @@ from inventory.inputs.sectors.plants import read_plants
 from inventory.inputs.sectors.reported import MassReader, SectorFindings
 from inventory.model.layers import LOWER, UPPER
 from inventory.project.schema import Project
-from inventory.project.schema.fuel import MeasureSettings
+from inventory.project.schema.fuel import Activity, MeasureSettings
+from inventory.spatial.projection import LONLAT
 
 _MOST_SECTORS = 20
 _RESERVED = (ALL, TOTAL, LOWER, UPPER)
@@ -53,6 +59,26 @@ def known_fuels(project: Project, tabled: list[FactorRow]) -> list[str]:
         if not fuel_names(fuels).codes(name):
             fuels.append(name)
     return fuels
+
+
+def regions_in(project: Project, folder: Folder) -> Regions:
+    """Those that the tables themselves name, with no shapes."""
+    names: set[str] = set()
+    for settings in (*project.activity, *project.emissions):
+        if settings.region:
+            names.add(settings.region)
+            continue
+        own = settings.columns.region if isinstance(settings, Activity) else None
+        headings = [own] if own else [*KEY_HEADINGS[LabelKind.REGION], "country"]
+        for path in folder.files(settings.source, settings.optional):
+            table = read_table(path, settings, headings)
+            column = table.require(headings, 'Call it so, or name it: settings={"activity.columns.region": "..."}.')
+            labels = {text(row.cells[column]) for row in table.rows} - {"", *settings.ignore}
+            names |= {label for label in labels if not is_total(label)} or labels - {TOTAL}
+    spellings = pd.Series(sorted(names), dtype=object)
+    if alike := listing(spellings[spellings.map(loose_key).duplicated(keep=False)]):
+        raise InputError(f"The regions {alike} differ only in their spelling. Write each region in one way.")
+    return Regions.called(sorted(names), shapes=np.empty(0), crs=LONLAT)
 
 
 def read_reported(

@@ -21,8 +21,7 @@ def state_assumptions(project: Project, regions: Regions, grid: Grid, notes: Not
     air = project.air
     if not air.monthly_shares:
         notes.assume(_of_months(air, regions.in_china))
-    if project.uncertainty.draws:
-        notes.assume(_of_draws(project.uncertainty))
+    state_draws(project.uncertainty, notes)
     if not project.needs_air:
         return
     notes.assume(f'Concentration route "{air.route}". {ROUTES[air.route]}')
@@ -40,8 +39,7 @@ def state_assumptions(project: Project, regions: Regions, grid: Grid, notes: Not
         notes.assume(f"Rain days follow from the rain's depth, with showers of {air.rain_scale:g} mm.")
     notes.assume(_of_removal(project.chemistry.partitioning, project.deposition))
     if "ecr" in project.layer_names:
-        notes.assume(_of_risk(project.risk))
-        _warn_of_slope(project.risk, notes)
+        state_risk(project.risk, notes)
 
 
 def _of_months(air: Air, in_china: bool) -> str:
@@ -54,10 +52,12 @@ def _of_months(air: Air, in_china: bool) -> str:
     )
 
 
-def _of_draws(settings: Uncertainty) -> str:
+def state_draws(settings: Uncertainty, notes: Notes) -> None:
+    if not settings.draws:
+        return
     factor_serves = " and ".join(settings.factor_shared_across) or "of one row"
     activity_serves = " and ".join(settings.activity_shared_across) or "of one row"
-    return (
+    notes.assume(
         f"{settings.draws:,} {settings.distribution} draws with seed {settings.seed}. "
         f"One draw of a factor serves all {factor_serves}; one of fuel use serves all {activity_serves}. {BOUNDS_NOTE}"
     )
@@ -87,20 +87,17 @@ def _of_removal(partitioning: str, rates: Deposition) -> str:
     )
 
 
-def _warn_of_slope(risk: RiskSettings, notes: Notes) -> None:
+def state_risk(risk: RiskSettings, notes: Notes) -> None:
+    notes.assume(
+        f"Risk is for a lifetime's breathing at {risk.weight:g} kg, "
+        f"with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}."
+    )
     low, high = min(SLOPE_FACTORS.values()), max(SLOPE_FACTORS.values())
     if not low / _FAR_SLOPE <= risk.slope <= high * _FAR_SLOPE:
         notes.doubt(
             f"risk.slope_factor is {risk.slope:g} per pg/kg/day, far outside the published range of {low:g} to "
             f"{high:g}. Check it and its unit."
         )
-
-
-def _of_risk(risk: RiskSettings) -> str:
-    return (
-        f"Risk is for a lifetime's breathing at {risk.weight:g} kg, "
-        f"with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}."
-    )
 
 
 def _warn_of_lost_exposure(regions_left_out: bool, grid: Grid, notes: Notes) -> None:

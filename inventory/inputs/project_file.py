@@ -1,19 +1,30 @@
-"""Reading a project file."""
+"""Reading a project, from its file or from a dict."""
 
+import json
 import re
 import tomllib
+from collections.abc import Mapping
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.formats.decoding import decode
-from inventory.formats.files import apparent_kind, check_size, existing
+from inventory.formats.files import Folder, apparent_kind, check_size, existing
+from inventory.formats.in_memory import InMemory, Source, is_data
+from inventory.project.overrides import Location, location, overridden
 from inventory.project.schema import Project
-from inventory.project.validation import validate
+from inventory.project.validation import Written, setting_name, validate
 
+Settings = Mapping[str, Any]
+ProjectSource = str | PathLike[str] | Settings
 PROJECT_FILE = "project.toml"
+_NAMING_A_SOURCE = ("source", "boundaries", "database", "profile")
 _MOST_LEVELS = 20  # of lists and tables within one another, far more than any setting has
 _BEFORE_VALUE = re.compile(r"^[\w\t \u00a0\u3000]*(=[ \u00a0\u3000]*)?", re.MULTILINE)
 
@@ -22,7 +33,56 @@ def find_project(path: Path) -> Path:
     return existing(path / PROJECT_FILE if path.is_dir() else path)
 
 
-def read_project(path: Path, notes: Notes) -> Project:
+def read_project(
+    given: ProjectSource, overrides: Settings | None, notes: Notes, name: str = "project"
+) -> tuple[Project, Folder]:
+    """The project, and the folder in which its sources are found. That of a dict is the working one.
+
+    `name` is what messages call a dict.
+    """
+    if isinstance(given, Mapping):
+        folder = Folder(Path.cwd())
+        settings = overridden({}, (), as_toml(given, (), folder), name="")
+        source: Source = InMemory.called(name, settings)
+        text = ""
+    elif isinstance(given, str | PathLike):
+        source = find_project(Path(given).absolute())
+        folder = Folder(source.parent)
+        settings, text = _read_toml(source)
+    else:
+        raise InMemory.called("project", given).wrong_kind("a project file's path, or its settings as a dict")
+    folder.used[source.name] = source
+    if not isinstance(overrides, Mapping | None):
+        raise InMemory.called("settings", overrides).wrong_kind('a dict, such as {"uncertainty.seed": 2}')
+
+    places = []
+    for setting, value in (overrides or {}).items():
+        places.append(location(setting))
+        plain = as_toml(value, places[-1], folder)
+        settings = overridden(settings, places[-1], plain, setting)
+        notes.tell(f"Set for this run: {setting} = {json.dumps(plain, ensure_ascii=False, default=str)}.")
+    return validate(settings, Written(source.name, text, tuple(places)), notes), folder
+
+
+def as_toml(value: Any, place: Location, folder: Folder) -> Any:
+    """Python's values as those that a project file holds. A frame or an array goes to `folder`, and leaves a name."""
+    if is_data(value):
+        names_a_source = any(part in _NAMING_A_SOURCE for part in place[-2:])
+        name = folder.name_for(value, setting_name(tuple(part for part in place if part != "source")))
+        return name if names_a_source else {"source": name}
+    if isinstance(value, Mapping | pd.Series):
+        return {str(key): as_toml(each, (*place, str(key)), folder) for key, each in value.items()}
+    if isinstance(value, np.generic | np.ndarray | pd.Index):
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [as_toml(each, (*place, number), folder) for number, each in enumerate(value)]
+    if isinstance(value, PathLike):
+        return fspath(value)
+    return value.to_wkt() if hasattr(value, "to_wkt") else value  # a CRS of pyproj or rasterio
+
+
+def _read_toml(path: Path) -> tuple[dict[str, Any], str]:
+    """The settings, and the text."""
     if kind := apparent_kind(path):
         raise InputError(f"{path.name} is {kind}, not a project file. `pcddf init DIR` writes one to start from.")
     check_size(path, path.stat().st_size, limits.PROJECT_BYTES)
@@ -37,7 +97,7 @@ def read_project(path: Path, notes: Notes) -> Project:
         raise _too_deep(path) from None
     if _is_deeper(settings, _MOST_LEVELS):
         raise _too_deep(path)
-    return validate(settings, path.name, text, notes)
+    return settings, text
 
 
 def _is_deeper(value: Any, levels: int) -> bool:

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.core.errors import InputError, suggestion
+from inventory.core.errors import InputError, listing, suggestion
 from inventory.core.inventory import REGION_COLUMNS
 from inventory.core.notes import Notes
 from inventory.core.totals import TOTAL
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.names import Names
 from inventory.formats.shape_repairs import without_overlaps
 from inventory.formats.vector_files import dataset_name
@@ -36,7 +38,7 @@ _FAR_AWAY = 1e30
 
 @dataclass(frozen=True)
 class Regions:
-    table: pd.DataFrame  # region, name, local_name, macro_region; sorted by region
+    table: pd.DataFrame  # region, name, local_name, macro_region
     unfiltered: pd.DataFrame  # the same, with those that `only` leaves out
     shapes: np.ndarray
     crs: str
@@ -45,6 +47,12 @@ class Regions:
     in_china: bool = False
     built_in: bool = False
     drawn: np.ndarray | None = None  # a file's shapes for `unfiltered`, as it has them
+
+    @classmethod
+    def called(cls, names: list[str], shapes: np.ndarray, crs: str, codes: list[str] | None = None) -> "Regions":
+        """Without `codes`, the names are the codes."""
+        table = pd.DataFrame({"region": codes or names, "name": names, "local_name": "", "macro_region": ""})
+        return cls(table, table, shapes, crs, Names(dict.fromkeys(table["region"], ())), drawn=shapes)
 
     @property
     def left_out(self) -> bool:
@@ -57,7 +65,9 @@ class Regions:
         return dict(zip(self.unfiltered["region"], self.unfiltered["name"], strict=True))
 
     def areas_km2(self) -> pd.Series:
-        """By code."""
+        """By code; NaN if they have no shapes."""
+        if not len(self.shapes):
+            return pd.Series(np.nan, index=self.table["region"])
         shapes = project_shapes(self.shapes, self.crs, centred_equal_area(self.shapes, self.crs))
         return pd.Series(shapely.area(shapes) / 1e6, index=self.table["region"])
 
@@ -120,6 +130,17 @@ def read_regions(settings: RegionSettings, folder: Folder, notes: Notes) -> Regi
     return replace(regions, table=table, shapes=shapes)
 
 
+def regions_by_row(source: Source, names: list[str], notes: Notes) -> Regions:
+    """Each feature is a region of its own, in their order."""
+    features = read_features(source, layer=None, crs=None, encoding=None, notes=notes)
+    if shapeless := list(compress(names, shapely.is_empty(features.shapes))):
+        raise InputError(
+            f"{source.name}: {listing(shapeless)} has no polygon, so its value would be lost. Drop the row."
+        )
+    shapes = without_overlaps(source.name, names, features.shapes, np.ones(len(names), bool), notes)
+    return Regions.called(names, shapes, features.crs, codes=[f"#{row}" for row in range(len(names))])
+
+
 def _built_in(level: str, notes: Notes) -> Regions:
     """With no shapes yet: only those of the regions that are kept are read."""
     notes.assume(
@@ -138,7 +159,7 @@ def _built_in(level: str, notes: Notes) -> Regions:
 
 
 def _from_file(settings: RegionSettings, folder: Folder, notes: Notes) -> Regions:
-    _check_file_settings(settings)
+    _check_file_settings(settings, folder)
     features = read_features(folder.file(settings.source), settings.layer, settings.crs, settings.encoding, notes)
     labels = _feature_labels(features, settings)
     province_codes = _province_codes(set(labels["key"]))
@@ -163,8 +184,8 @@ def _from_file(settings: RegionSettings, folder: Folder, notes: Notes) -> Region
     )
 
 
-def _check_file_settings(settings: RegionSettings) -> None:
-    if "." not in settings.source:
+def _check_file_settings(settings: RegionSettings, folder: Folder) -> None:
+    if "." not in settings.source and settings.source not in folder.in_memory:
         raise InputError(
             f'regions.source: there is no register "{settings.source}".{suggestion(settings.source, [china.CHINA])} '
             f'Use "{china.CHINA}", or a boundary file with its key column.'

@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from inventory.core.errors import InputError, listing
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
 from inventory.emissions.sectors import GROUPS, STATIONARY, sector_name
 from inventory.formats.files import TableOptions
+from inventory.formats.in_memory import Source
 from inventory.formats.numbers import Numbers
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain
@@ -38,7 +38,7 @@ def _labels_for(source: str, sector: str) -> list[str]:
 
 
 def read_release_profiles(
-    files: Iterable[tuple[Path, TableOptions]], sectors: dict[str, str], notes: Notes
+    files: Iterable[tuple[Source, TableOptions]], sectors: dict[str, str], notes: Notes
 ) -> ReleaseProfiles:
     """`sectors` has the sector of each of the run's fuels and sectors."""
     profiles = ReleaseProfiles()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from inventory.chemistry.congeners import SCHEMES
 from inventory.core.errors import InputError
-from inventory.core.units import GJ_PER_TCE
+from inventory.core.units import GJ_PER_TCE, SECONDS_PER_DAY, SECONDS_PER_HOUR
 from inventory.formats.sheets import tidy
 
 
@@ -72,6 +72,13 @@ _ENDS_IN_PREFIX = re.compile(
     re.IGNORECASE,
 )
 GRAMS = {"fg": 1e-15, "pg": 1e-12, "ng": 1e-9, "ug": 1e-6, "μg": 1e-6, "mg": 1e-3, "g": 1.0}
+_KM2 = {"km-2": 1.0, "ha-1": 1e-2, "m-2": 1e-6, "cm-2": 1e-10, "cell-1": None, "pixel-1": None, "gridcell-1": None}
+_SECONDS = {
+    **dict.fromkeys(["s-1", "sec-1", "second-1"], 1),
+    **dict.fromkeys(["h-1", "hr-1", "hour-1"], SECONDS_PER_HOUR),
+    **dict.fromkeys(["d-1", "day-1"], SECONDS_PER_DAY),
+    **dict.fromkeys(["a-1", "y-1", "yr-1", "year-1"]),
+}
 _TEQ = re.compile(r"(i|who[- _]?\(?(?:19|20)?(?:98|05|22)\)?)?[- _]?teq", re.IGNORECASE)
 UNIT_HINT = "Use t, kt, Mt, kg, 10^4 t, 万吨, tce, 万吨标准煤, GJ, TJ, PJ, GWh or MMBtu."
 UNIT_CURE = 'The setting unit = "..." under [[activity]] overrides it.'
@@ -176,3 +183,34 @@ def air_unit(written: str) -> tuple[float, str | None] | None:
     found = re.fullmatch(r"(k?g|\wg)[ _.·]*(?:/ ?n?m\^?3|_?n?m(?:\^|\*\*)?-?3)", plain.strip().lower())
     grams = (GRAMS | {"kg": 1e3}).get(found[1]) if found else None
     return (grams, tef) if grams else None
+
+
+def is_per_area(written: str) -> bool:
+    return bool(re.search(r"k?m(\^|\*\*)?-2|(/|per) ?(k?m\^?2|sq|ha\b|hectare)|\bha-1", tidy(written)))
+
+
+class EmissionUnit(NamedTuple):
+    """Of a gridded emission. One with no time is a year's."""
+
+    grams: float
+    km2: float | None  # None for the amount in a cell
+    seconds: float | None  # None for a year
+
+    def grams_a_year(self, days: int) -> float:
+        """In a km2, or in a cell."""
+        times = days * SECONDS_PER_DAY / self.seconds if self.seconds else 1
+        return self.grams * times / (self.km2 or 1)
+
+
+def emission_unit(written: str) -> EmissionUnit | None:
+    """Of such as "kg m-2 s-1", "µg I-TEQ/km2/yr", "Tonnes" or "g cell-1"."""
+    plain = re.sub(r"\^|\*\*|[{}()]|PCDD/F|substance", "", without_teq(written))
+    plain = re.sub(r"(?:/|\bper\b) ?([a-zA-Z]+)(2?)", lambda per: f" {per[1]}-{per[2] or 1} ", plain)
+    mass, *divisors = re.split(r"[ .·*_]+", plain.strip())
+    of_fuel = fuel_unit(mass)
+    grams = GRAMS.get(mass) or (1e3 * of_fuel.size if of_fuel and of_fuel.base == "kg" else None)
+    areas = [_KM2[word] for word in divisors if word in _KM2]
+    times = [_SECONDS[word] for word in divisors if word in _SECONDS]
+    if not grams or len(areas) > 1 or len(times) > 1 or len(areas) + len(times) < len(divisors):
+        return None
+    return EmissionUnit(grams, km2=next(iter(areas), None), seconds=next(iter(times), None))

@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import reduce
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -24,13 +25,16 @@ from inventory.results.csv_tables import write_table
 from inventory.results.geopackage import write_geopackage
 from inventory.results.manifest import RunManifest, notes_record
 from inventory.results.provenance import input_hashes
-from inventory.results.result import Result, Study, open_folder
+from inventory.results.result import RunSource, Study, run_of
 from inventory.results.run_folder import RunFolder
 from inventory.results.run_limits import is_mapped_in_part, warn_of_limits
 from inventory.results.stage import Stage, staged
 from inventory.spatial.coverage import Outlines
 from inventory.spatial.projection import are_intact, project_shapes
 from inventory.spatial.zones import cut_zones
+
+if TYPE_CHECKING:
+    import geopandas as gpd
 
 _OUTSIDE = "outside"
 _AREAS = slice(None, -2)  # the rows before "outside" and "total"
@@ -40,8 +44,8 @@ _LEVELS = ("province", "prefecture", "county")
 
 
 def aggregate(
-    run: str | PathLike[str] | Result,
-    areas: str | PathLike[str],
+    run: RunSource,
+    areas: "str | PathLike[str] | gpd.GeoDataFrame",
     out: str | PathLike[str] | None = None,
     *,
     key: str | None = None,
@@ -50,20 +54,34 @@ def aggregate(
     crs: str | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """The table `areas`: masses and means for each area and year.
+    """Zonal statistics: a run's masses and means over other areas.
 
-    `areas` is a boundary file with its `key` column, or "china" with a `level`.
-    The row "outside" holds what lies in none of the areas, so masses add up to the row "total".
+    Parameters
+    ----------
+    run : Result or path
+        A run in memory, or its folder.
+    areas : GeoDataFrame, path or "china"
+        Polygons with their `key` column, or China's built-in units at a `level`: province, prefecture or county.
+    out : path, optional
+        A folder for areas.csv and areas.gpkg.
+    layer, crs : str, optional
+        Of a boundary file, if it has several layers or no CRS.
+
+    Returns
+    -------
+    Study
+        Its table `areas` has a row for each area and year. Columns that end in `_g` are grams a year, and means have
+        their layer's unit. The row "outside" holds what lies in none of the areas, so masses add up to the row "total".
     """
-    folder = open_folder(run)
+    folder = run_of(run)
     files = Folder(Path.cwd())
     notes = Notes()
-    settings = _settings(source=str(areas), key=key, level=level, layer=layer, crs=crs)
+    settings = _settings(source=files.name_for(areas, "areas"), key=key, level=level, layer=layer, crs=crs)
     regions = read_regions(settings, files, notes)
     shapes = _on_grid(regions, settings.source, folder.grid.crs)
     statistics = _prepare(folder, shapes, _nests_in_run(settings, folder.manifest), notes)
     if not len(statistics.areas.pieces):
-        raise InputError(f"{areas} does not overlap the run's regions. Check its area and its crs.")
+        raise InputError(f"{settings.source} does not overlap the run's regions. Check its area and its crs.")
 
     with start_runner(progress) as runner:
         by_block = runner.map("Summing", statistics, folder.blocks)

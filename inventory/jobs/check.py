@@ -1,11 +1,10 @@
 """`check`, which reads everything and computes nothing."""
 
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.inputs.project_file import ProjectSource, Settings
 from inventory.jobs.needs import estimate_needs, size_in_words
 from inventory.jobs.preparation import prepare
 from inventory.results.zarr_store import require_zarr
@@ -22,14 +21,30 @@ class Findings:
     disk_bytes: int
 
 
-def check(project: str | PathLike[str]) -> Findings:
-    """Read and validate a project and all its files. One InputError holds every problem found."""
+def check(project: ProjectSource, *, settings: Settings | None = None) -> Findings:
+    """Read and validate a project and all its sources, and compute nothing.
+
+    Parameters
+    ----------
+    project, settings
+        As for `run`.
+
+    Returns
+    -------
+    Findings
+        With `facts`, `assumptions` and `warnings` in words, and the `memory_bytes` and `disk_bytes` of a run.
+
+    Raises
+    ------
+    InputError
+        Its `problems` hold every fault that was found.
+    """
     notes = Notes()
-    prepared = prepare(Path(project), scenario=None, notes=notes)
+    prepared = prepare(project, scenario=None, notes=notes, overrides=settings)
     if "zarr" in prepared.origin.project.output.formats:
         require_zarr()
     needs = estimate_needs(prepared, notes)
-    _try_scenarios(Path(project), list(prepared.origin.project.scenarios), notes)
+    _try_scenarios(project, settings, list(prepared.origin.project.scenarios), notes)
     disk_bytes = needs.results + needs.scratch
     inventory, grid = prepared.inventory, prepared.setup.ground.grid
     notes.tell(
@@ -51,13 +66,13 @@ def check(project: str | PathLike[str]) -> Findings:
     )
 
 
-def _try_scenarios(project: Path, scenarios: list[str], notes: Notes) -> None:
+def _try_scenarios(project: ProjectSource, settings: Settings | None, scenarios: list[str], notes: Notes) -> None:
     """Each is read as its run would read it. Its faults are only warnings, since the project still runs without it."""
     known = set(notes.warnings)
     for scenario in scenarios:
         own = Notes()
         try:
-            estimate_needs(prepare(project, scenario, own), own)
+            estimate_needs(prepare(project, scenario, own, settings), own)
         except InputError as error:
             for problem in error.problems:
                 notes.warn(f'The scenario "{scenario}" cannot be run. {problem}')

@@ -1,6 +1,10 @@
 """The first step of a run: from fuel use, factors, the other sectors and a scenario to the inventory."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from os import PathLike
+
+import pandas as pd
 
 from inventory.core.errors import InputError, require_choice
 from inventory.core.inventory import Inventory
@@ -19,11 +23,95 @@ from inventory.inputs.activity_data import (
     read_reported,
     read_scenarios,
     read_sector,
+    regions_in,
 )
+from inventory.inputs.assumptions import state_draws
 from inventory.inputs.fuel.factor_table import read_factor_tables
-from inventory.inputs.regions import Regions
+from inventory.inputs.project_file import Settings, read_project
+from inventory.inputs.regions import Regions, read_regions
 from inventory.inputs.samples.profiles import with_profiles
+from inventory.project.overrides import location
 from inventory.project.schema import Project
+
+_OF_EMISSION = ("activity", "emissions", "factors", "fuels", "sectors", "chemistry", "uncertainty", "regions", "years")
+_OF_THE_TABLE = "the table of activity"  # in place of boundaries
+_FEWEST_PARTS = 2  # of a region that is taken for a total
+_ROUNDING = 0.005
+
+
+def estimate(
+    activity: pd.DataFrame | str | PathLike[str],
+    factors: pd.DataFrame | Settings | str | PathLike[str] | None = None,
+    draws: int = 20_000,
+    seed: int = 1,
+    *,
+    settings: Settings | None = None,
+) -> Inventory:
+    """Emissions from activity data: fuel use times emission factors, with Monte Carlo uncertainty.
+
+    Parameters
+    ----------
+    activity : DataFrame or path
+        Households' fuel use, with the columns region, year, fuel, amount and unit (such as kt or TJ), or in another
+        layout that a project can read. Regions keep their labels. A row for "Total" is only checked.
+    factors : DataFrame, path or dict, optional
+        A table with the columns fuel, factor and unit (such as ng I-TEQ/kg), and optionally factor_sd, region and
+        year. Or a project's [fuels], as ``{"coal": {"factor": "emep-coal"}}``. Coal and biomass have defaults, which
+        count only the PCDD/Fs that are bound to PM2.5.
+    draws : int
+        The number of Monte Carlo draws; 0 for no bounds.
+    seed : int
+    settings : dict, optional
+        Further settings of a project, by dotted name, such as ``{"activity.unit": "kt", "chemistry.tef": "who2005"}``.
+
+    Returns
+    -------
+    Inventory
+        In grams a year, as I-TEQ unless it is set otherwise. Its `totals` are a run's emissions.csv. Read its
+        `assumptions` and `warnings`.
+
+    References
+    ----------
+    EMEP/EEA (2023), Air pollutant emission inventory guidebook, chapter 1.A.4, Small combustion.
+    docs/methods.md cites the default factors.
+    """
+    given = {
+        "regions": {"source": _OF_THE_TABLE},
+        "activity": activity if isinstance(activity, Mapping | list) else {"source": activity},
+        "uncertainty": {"draws": draws, "seed": seed},
+        "output": {"layers": ["emission"]},
+    }
+    if isinstance(factors, Mapping):
+        given["fuels"] = factors
+    elif factors is not None:
+        given["factors"] = {"source": factors}
+    notes = Notes()
+    with notes.collecting():
+        project, folder = read_project(given, settings, notes, name="estimate")
+        for name in settings or {}:
+            require_choice(str(location(name)[0]), _OF_EMISSION, "part of a project that `estimate` uses")
+        if any(table.split for table in (*project.activity, *project.emissions)):
+            raise InputError("split shares a figure among regions by their people, which `estimate` lacks. Use `run`.")
+        has_boundaries = project.regions.source != _OF_THE_TABLE
+        regions = read_regions(project.regions, folder, notes) if has_boundaries else regions_in(project, folder)
+        found = estimate_project(project, None, regions, folder, notes)
+    notes.raise_problems()
+    assert found.inventory is not None
+    if not has_boundaries:
+        _warn_of_totals_among_regions(found.inventory.rows, notes)
+    state_draws(project.uncertainty, notes)
+    return replace(found.inventory, notes=notes)
+
+
+def _warn_of_totals_among_regions(rows: pd.DataFrame, notes: Notes) -> None:
+    """With no boundaries to tell, a country's row among those of its provinces would be one more region."""
+    grams = rows.pivot_table("emission_g", index="region", columns=["source", "year"], aggfunc="sum")
+    if len(grams) <= _FEWEST_PARTS:
+        return
+    others = grams.sum() - grams
+    is_sum = (grams - others).abs() <= _ROUNDING * grams
+    for region in grams.index[(is_sum | grams.isna()).all(axis=1) & (grams.sum(axis=1) > 0)]:
+        notes.doubt(f'{region} equals the sum of the other regions. If it is their total, call it "Total" or drop it.')
 
 
 @dataclass

@@ -1,7 +1,6 @@
 """A finished run scored against measuring stations."""
 
 from collections.abc import Sequence
-from os import PathLike
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,9 @@ from inventory.core.pollutant import Pollutant
 from inventory.display.atlas import Atlas
 from inventory.inputs.stations.station_table import StationChoices, Stations, read_stations
 from inventory.jobs.station_pairs import SCORED, MapBand, check_same_quantity, choose_band, pair_stations
-from inventory.jobs.studies.study_job import File, Job
+from inventory.jobs.studies.study_job import File, Job, TableSource
 from inventory.model.layers import ROUTES
-from inventory.results.result import Result, Study, open_folder
+from inventory.results.result import RunSource, Study, run_of
 from inventory.results.run_folder import RunFolder
 from inventory.results.run_limits import warn_of_limits
 from inventory.results.stage import Stage
@@ -25,8 +24,8 @@ _FAR_OFF = 10  # times
 
 
 def evaluate(
-    run: str | PathLike[str] | Result,
-    stations: File,
+    run: RunSource,
+    stations: TableSource,
     out: File | None = None,
     *,
     layer: str | None = None,
@@ -38,13 +37,37 @@ def evaluate(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Study:
-    """The tables `scores` and `pairs`. `out` also gets a scatter plot and a map of the residuals.
+    """Score a run's concentration or deposition against measuring stations.
 
-    `stations` is a table with coordinates, or a point layer. `layer` follows from their unit unless it is given. `by`
-    names the columns to group them by; by default, every column of a few repeated words.
+    Parameters
+    ----------
+    run : Result or path
+        A run in memory, or its folder.
+    stations : DataFrame, GeoDataFrame or path
+        A table with lon and lat, or points. The measurements' heading gives their unit, as "TEQ (fg/m3)" does.
+    out : path, optional
+        A folder for the tables, a scatter plot and a map of the residuals.
+    layer : str, optional
+        Such as "deposition_wet". It follows from the unit unless it is given.
+    year : int, optional
+        The map's year, if not each station's own.
+    by : str or list of str, optional
+        The columns to group the stations by. By default, every column of a few repeated words.
+    column, unit, crs, encoding, decimal : str, optional
+        The measurements' column and unit, the coordinates' CRS and a file's form, where they are not recognised.
+
+    Returns
+    -------
+    Study
+        With the tables `scores` and `pairs`, in the stations' unit.
+
+    References
+    ----------
+    Chang and Hanna (2004), Air quality model performance evaluation, Meteorol. Atmos. Phys. 87, 167-196.
     """
-    folder = open_folder(run)
+    folder = run_of(run)
     job = Job("evaluate", encoding, decimal)
+    stations = job.named(stations, "stations")
     notes = Notes()
     asked = choose_band(folder, layer) if layer else None
     choices = StationChoices(

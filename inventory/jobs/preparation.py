@@ -7,19 +7,20 @@ sees all problems at once.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from inventory.core.errors import InputError, listing
 from inventory.core.inventory import Inventory
 from inventory.core.notes import Notes
 from inventory.emissions.splitting import Split, split_caveat, state_splits
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.inputs.assumptions import state_assumptions
 from inventory.inputs.downloaded import Download, read_downloads
 from inventory.inputs.ground import Backdrop, backdrop_of, place_regions
-from inventory.inputs.project_file import find_project, read_project
+from inventory.inputs.project_file import ProjectSource, Settings, read_project
 from inventory.inputs.proxies.choice import choose_proxies
 from inventory.inputs.proxies.proxy import forget_pixels, read_proxies
 from inventory.inputs.regions import Regions, read_regions
@@ -30,6 +31,7 @@ from inventory.model.execution import Runner, Scratch
 from inventory.model.planning import Model, build_model
 from inventory.model.setup import Ground, Proxies, Setup
 from inventory.project.schema import Project
+from inventory.results.geopackage import RegionShapes
 from inventory.spatial.projection import transformer
 
 
@@ -39,7 +41,7 @@ class Origin:
 
     project: Project
     scenario: str | None
-    files: dict[str, Path]
+    files: dict[str, Source]
     downloads: list[Download]
 
 
@@ -61,18 +63,24 @@ class Prepared:
         """How far a cell can be trusted, in words."""
         return trust_statements(self.origin.project, self.setup.proxies, self.setup.ground.grid.resolution)
 
+    @property
+    def boundaries(self) -> RegionShapes:
+        """The regions with activity come first."""
+        active, idle = self.setup.ground, self.backdrop
+        tables = [active.regions.assign(has_activity=True), idle.regions.assign(has_activity=False)]
+        return pd.concat(tables, ignore_index=True), np.concatenate([active.shapes, idle.shapes])
+
     def model(self, scratch: Scratch, runner: Runner, notes: Notes) -> Model:
         model = build_model(self.inventory, self.splits, self.setup, scratch, runner, notes)
         forget_pixels(self.setup.proxies.by_key.values())
         return model
 
 
-def prepare(path: Path, scenario: str | None, notes: Notes) -> Prepared:
+def prepare(given: ProjectSource, scenario: str | None, notes: Notes, overrides: Settings | None = None) -> Prepared:
     """Raises one InputError that holds every problem found."""
     with notes.collecting():
-        path = find_project(path.absolute())
-        project = read_project(path, notes)
-        prepared = _prepare(project, scenario, Folder(path.parent, {path.name: path}), notes)
+        project, folder = read_project(given, overrides, notes)
+        prepared = _prepare(project, scenario, folder, notes)
     notes.raise_problems()
     return prepared
 

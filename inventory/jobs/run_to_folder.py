@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from inventory.core.notes import Notes
@@ -140,8 +139,7 @@ def run_to_folder(prepared: Prepared, formats: list[str], stage: Stage, runner: 
     changes, of_changes = _write_changes(written, stage, runner.local())
     tables |= of_changes
 
-    regions = pd.concat([prepared.setup.ground.regions, prepared.backdrop.regions])
-    shapes = np.concatenate([prepared.setup.ground.shapes, prepared.backdrop.shapes])
+    regions, shapes = prepared.boundaries
     atlas = Atlas.of(manifest, (regions, shapes), pictures + changes, tables["emissions"])
     if prepared.origin.project.output.figures:
         from inventory.display.plotting import lacking_font  # loads matplotlib
@@ -188,7 +186,7 @@ def _write_for_people(
             for year, rows in plants.groupby("year")
         }
         write_geopackage(stage, layout.PLANTS, layers, manifest.grid.crs, manifest.caveat)
-    regions = partial(write_region_results, stage, prepared.setup.ground, prepared.backdrop, tables, manifest)
+    regions = partial(write_region_results, stage, prepared.boundaries, tables, manifest)
     qgis = partial(
         write_qgis,
         stage=stage,

@@ -2,12 +2,14 @@
 
 import re
 from collections import defaultdict
-from typing import Any, get_args
+from dataclasses import dataclass
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from inventory.core.errors import InputError, listing, suggestion
 from inventory.core.notes import Notes
+from inventory.project.overrides import Location
 from inventory.project.schema import FORMAT_VERSION, Project
 
 _HINTS = {
@@ -22,23 +24,43 @@ _HINTS = {
     "saturation": "It is in people per km2, such as 500. Leave it out for plain population.",
     "years": "List each year as a number, such as [2014, 2021].",
 }
+_Section = TypeVar("_Section", bound=BaseModel)
 _UNKNOWN_KEY = "extra_forbidden"
-Location = tuple[str | int, ...]
 
 
-def validate(settings: dict[str, Any], file: str, text: str, notes: Notes) -> Project:
+@dataclass(frozen=True)
+class Written:
+    """Where settings come from: a project's name and any text, and the places that were set beside it."""
+
+    name: str
+    text: str = ""
+    overridden: tuple[Location, ...] = ()
+
+    def origin(self, place: Location) -> str:
+        names = _without_numbers(place)
+        for other in map(_without_numbers, self.overridden):
+            if names and (names[: len(other)] == other or other[: len(names)] == names):
+                return f"{self.name}, as changed for this run"
+        return f"{self.name}{_line(place, self.text)}"
+
+
+def _without_numbers(place: Location) -> Location:
+    return tuple(part for part in place if not str(part).isdigit())
+
+
+def validate(settings: dict[str, Any], written: Written, notes: Notes) -> Project:
     """The project. If its only faults are unknown keys, they go to `notes` so that the data can be checked too."""
     version = settings.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
-            f"{file} has format_version {version}, but this pcddf reads up to {FORMAT_VERSION}. Upgrade pcddf."
+            f"{written.name} has format_version {version}, but this pcddf reads up to {FORMAT_VERSION}. Upgrade pcddf."
         )
     try:
         return Project.model_validate(settings)
     except ValidationError as failure:
         errors = failure.errors()
     faults = _by_place(errors, settings)
-    problems = [f"{file}{_line(place, text)}: {_describe(place, found)}" for place, found in faults.items()]
+    problems = [f"{written.origin(place)}: {_describe(place, found)}" for place, found in faults.items()]
     kinds = {error["type"] for found in faults.values() for error in found}
     if kinds != {_UNKNOWN_KEY}:
         raise InputError(*problems)
@@ -50,6 +72,15 @@ def validate(settings: dict[str, Any], file: str, text: str, notes: Notes) -> Pr
         return Project.model_validate(settings)
     except ValidationError:
         raise InputError(*problems) from None
+
+
+def checked(section: type[_Section], settings: dict[str, Any], function: str) -> _Section:
+    """A public function's arguments, as one table of a project."""
+    try:
+        return section.model_validate({name: value for name, value in settings.items() if value is not None})
+    except ValidationError as failure:
+        faults = _by_place(failure.errors(), settings)
+    raise InputError(*(f"{function}: {_describe(place, found)}" for place, found in faults.items()))
 
 
 def _by_place(errors: list[Any], settings: dict[str, Any]) -> dict[Location, list[Any]]:
@@ -82,7 +113,7 @@ def _delete(settings: Any, place: Location) -> None:
 
 
 def _describe(place: Location, errors: list[Any]) -> str:
-    name = _name(place)
+    name = setting_name(place)
     key = next((part for part in reversed(place) if isinstance(part, str)), "")
     hint = _HINTS.get(key, "")
     error = errors[0]
@@ -100,7 +131,7 @@ def _describe(place: Location, errors: list[Any]) -> str:
     return f"{name} is {error['input']!r}, but it must {' or '.join(demands)}.{near} {hint}".strip()
 
 
-def _name(place: Location) -> str:
+def setting_name(place: Location) -> str:
     """Such as "activity number 2, columns.year"."""
     parts = [f" number {part + 1}" if isinstance(part, int) else f".{part}" for part in place]
     return re.sub(r"(number \d+)\.", r"\1, ", "".join(parts).lstrip("."))

@@ -9,15 +9,14 @@ import shapely
 
 from inventory.core.errors import InputError
 from inventory.core.totals import ALL, TOTAL
-from inventory.inputs.ground import Backdrop
 from inventory.model.map_tables import Tables
-from inventory.model.setup import Ground
 from inventory.results import layout
 from inventory.results.crs_names import named_crs
 from inventory.results.manifest import RunManifest
 from inventory.results.stage import Stage
 
-_OF_BOUNDARIES = ["region", "name", "local_name", "has_activity"]
+RegionShapes = tuple[pd.DataFrame, np.ndarray]  # every region, with `has_activity`, and their shapes
+BOUNDARY_COLUMNS = ["region", "name", "local_name", "has_activity"]
 # By table. A run may lack any of them.
 _OTHER_COLUMNS = {
     "deposition": ["deposition_g"],
@@ -61,29 +60,29 @@ def _field(column: pd.Series) -> np.ndarray:
     return column.to_numpy(object)
 
 
-def read_boundaries(path: Path) -> tuple[pd.DataFrame, np.ndarray]:
-    """Every region of a run with its names and `has_activity`, and their shapes."""
+def read_boundaries(path: Path) -> RegionShapes:
     import pyogrio
 
     try:
-        about, _, geometry, columns = pyogrio.raw.read(path, layer="regions", columns=_OF_BOUNDARIES)
-        table = pd.DataFrame(dict(zip(about["fields"], columns, strict=True)))[_OF_BOUNDARIES]
+        about, _, geometry, columns = pyogrio.raw.read(path, layer="regions", columns=BOUNDARY_COLUMNS)
+        table = pd.DataFrame(dict(zip(about["fields"], columns, strict=True)))[BOUNDARY_COLUMNS]
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError, KeyError):
         raise InputError(f"{path} is damaged. Restore it, or run the project again.") from None
     return table, shapely.from_wkb(geometry)
 
 
-def write_region_results(
-    stage: Stage, ground: Ground, backdrop: Backdrop, tables: Tables, manifest: RunManifest
-) -> None:
-    active = ground.regions.assign(has_activity=True)
-    idle = backdrop.regions.assign(has_activity=False)
-    regions = pd.concat([active, idle], ignore_index=True)
-    for name, table, column in _results(tables, manifest.fuels):
+def write_region_results(stage: Stage, boundaries: RegionShapes, tables: Tables, manifest: RunManifest) -> None:
+    regions, shapes = boundaries
+    layers = {"regions": (with_results(regions, tables, manifest.fuels), shapes)}
+    write_geopackage(stage, layout.REGIONS, layers, manifest.grid.crs, manifest.caveat)
+
+
+def with_results(regions: pd.DataFrame, tables: Tables, fuels: list[str]) -> pd.DataFrame:
+    """With a column for each result and year."""
+    for name, table, column in _results(tables, fuels):
         by_year = table[table["region"] != TOTAL].pivot(index="region", columns="year", values=column)
         regions = regions.join(by_year.add_prefix(f"{name}_"), on="region")
-    shapes = np.concatenate([ground.shapes, backdrop.shapes])
-    write_geopackage(stage, layout.REGIONS, {"regions": (regions, shapes)}, manifest.grid.crs, manifest.caveat)
+    return regions
 
 
 def _results(tables: Tables, fuels: list[str]) -> Iterator[tuple[str, pd.DataFrame, str]]:

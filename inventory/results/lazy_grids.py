@@ -1,6 +1,7 @@
-"""A run's maps as an xarray Dataset, of which nothing is computed or read until it is asked for."""
+"""Maps as xarray objects, put together from blocks: at once, or when they are asked for."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -11,49 +12,68 @@ import numpy as np
 import rioxarray  # noqa: F401 (adds .rio)
 import xarray as xr
 
-from inventory.model.execution import Boxed
+from inventory.model.execution import Boxed, Runner
 from inventory.model.layers import Layer
 from inventory.results.cf import GRID_MAPPING, space_coordinates
 from inventory.results.manifest import RunManifest
-from inventory.spatial.grid import Window
+from inventory.spatial.grid import Grid, Window
 
-Reader = Callable[[Layer, int, Window], np.ndarray]  # all of a layer's bands, for a year and a block
+BlockReader = Callable[[Window], np.ndarray]  # bands by rows by columns
 
 
-def lazy_grids(manifest: RunManifest, read: Reader, dtype: type) -> xr.Dataset:
-    whole, size = manifest.grid.window, manifest.block_size
-    rows = [list(row) for _, row in groupby(whole.blocks(size), key=lambda square: square.top)]
-    by_square = {block.coarsened(size).refined(size).overlap(whole) or block: block for block in manifest.blocks}
+def lazy_grids(manifest: RunManifest, read: Callable[[Layer, int, Window], np.ndarray], dtype: type) -> xr.Dataset:
+    """`read` gives all of a layer's bands, for a year and a block."""
+    mosaic = BlockMosaic(manifest.grid, manifest.blocks, manifest.block_size)
     variables = {}
     for layer in manifest.layers:
-        # A block's bands are read together, once.
-        by_year = [
-            {block: dask.delayed(Boxed(partial(read, layer, year)))(block) for block in manifest.blocks}
-            for year in manifest.years
-        ]
+        by_year = [mosaic.lazy(partial(read, layer, year), len(layer.bands), dtype) for year in manifest.years]
         for number, (band, name) in enumerate(layer.variables().items()):
-            variables[name] = xr.Variable(
-                dims=("year", "y", "x"),
-                data=da.stack([_band(reads, number, rows, by_square, dtype) for reads in by_year]),
-                attrs=layer.attributes(band),
-                encoding={"grid_mapping": GRID_MAPPING},
-            )
-    coordinates: dict[str, Any] = {"year": manifest.years}
-    coordinates |= {name: tuple(variable) for name, variable in space_coordinates(manifest.grid).items()}
-    return xr.Dataset(variables, coordinates, manifest.file_tags())
+            values = da.stack([bands[number] for bands in by_year])
+            variables[name] = map_variable(("year",), values, layer.attributes(band))
+    return xr.Dataset(variables, {"year": manifest.years} | grid_coordinates(manifest.grid), manifest.file_tags())
 
 
-def _band(
-    reads: dict[Window, Any], number: int, rows: list[list[Window]], by_square: dict[Window, Window], dtype: type
-) -> da.Array:
-    def piece(square: Window) -> da.Array:
-        block = by_square.get(square)
-        if block is None:
-            return da.full(square.shape, np.nan, dtype=dtype, chunks=-1)
-        values = dask.delayed(Boxed(partial(_in_square, number, block, square)))(reads[block])
-        return da.from_delayed(values, square.shape, dtype)
+def map_variable(leading: tuple[Any, ...], values: Any, attributes: dict[str, Any]) -> xr.Variable:
+    """`leading` are the dimensions before y and x."""
+    return xr.Variable((*leading, "y", "x"), values, attributes, encoding={"grid_mapping": GRID_MAPPING})
 
-    return da.block([[piece(square) for square in row] for row in rows])
+
+def grid_coordinates(grid: Grid) -> dict[str, Any]:
+    return {name: tuple(variable) for name, variable in space_coordinates(grid).items()}
+
+
+@dataclass(frozen=True)
+class BlockMosaic:
+    """Each block lies in one square of `size`. Cells in no block are NaN."""
+
+    grid: Grid
+    blocks: list[Window]
+    size: int
+
+    def computed(self, read: BlockReader, bands: int, runner: Runner) -> np.ndarray:
+        values = np.full((bands, *self.grid.window.shape), np.nan)
+
+        def fill(block: Window) -> None:
+            values[:, *block.slices] = read(block)
+
+        runner.map("Maps", fill, self.blocks)
+        return values
+
+    def lazy(self, read: BlockReader, bands: int, dtype: type = float) -> list[da.Array]:
+        """A block's bands are read together, once."""
+        whole = self.grid.window
+        rows = [list(row) for _, row in groupby(whole.blocks(self.size), key=lambda square: square.top)]
+        by_square = {block.coarsened(self.size).refined(self.size).overlap(whole): block for block in self.blocks}
+        reads = {block: dask.delayed(Boxed(read))(block) for block in self.blocks}
+
+        def piece(band: int, square: Window) -> da.Array:
+            block = by_square.get(square)
+            if block is None:
+                return da.full(square.shape, np.nan, dtype=dtype, chunks=-1)
+            values = dask.delayed(Boxed(partial(_in_square, band, block, square)))(reads[block])
+            return da.from_delayed(values, square.shape, dtype)
+
+        return [da.block([[piece(band, square) for square in row] for row in rows]) for band in range(bands)]
 
 
 def _in_square(band: int, block: Window, square: Window, bands: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 import rasterio
 
 from inventory.formats.files import FOLDER_KEYS, sha256
+from inventory.formats.in_memory import InMemory, Source
 from inventory.formats.vector_files import SHAPEFILE_PARTS
 from inventory.formats.vrt import is_vrt, vrt_files
 from inventory.results.layout import DISTRIBUTION
@@ -43,14 +44,16 @@ def _code_digest() -> str:
     return digest.hexdigest()[:12]
 
 
-def input_hashes(files: dict[str, Path]) -> dict[str, str]:
+def input_hashes(files: dict[str, Source]) -> dict[str, str]:
     """By the names that the user gave. A dataset's other parts count too."""
     every_file = dict(files)
     for name, path in files.items():
+        if isinstance(path, InMemory):
+            continue
         named = PurePosixPath(name.replace("\\", "/"))
         folder = named.parent if named.name == path.name else named
         every_file |= {str(folder / part.name): part for part in other_parts(path)}
-    return {name: sha256(path) for name, path in every_file.items()}
+    return {name: path.digest() if isinstance(path, InMemory) else sha256(path) for name, path in every_file.items()}
 
 
 def other_parts(path: Path) -> list[Path]:

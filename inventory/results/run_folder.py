@@ -14,6 +14,7 @@ from pydantic import ValidationError
 
 from inventory.core.errors import InputError
 from inventory.core.inventory import REGION_COLUMNS, Inventory, with_all_columns
+from inventory.core.notes import Notes
 from inventory.health.risk import capped_per_million
 from inventory.inputs.trust import still_held
 from inventory.model.layers import Layer
@@ -21,7 +22,7 @@ from inventory.model.shared_cells import SharedCells
 from inventory.results import layout
 from inventory.results.csv_tables import read_table
 from inventory.results.fingerprints import is_unchanged, restored_boundaries
-from inventory.results.geopackage import read_boundaries
+from inventory.results.geopackage import RegionShapes, read_boundaries
 from inventory.results.geotiff import read_geotiff
 from inventory.results.inventory_tables import upgraded_rows
 from inventory.results.manifest import RunManifest
@@ -82,14 +83,15 @@ class RunFolder:
             plants = self.table("plants") if "plants" in self.table_names else None
             rows = upgraded_rows(self.table("activity"), plants, manifest)
         regions = self.table("regions").drop_duplicates("region", ignore_index=True)[REGION_COLUMNS]
-        return Inventory(rows, regions, manifest.years, manifest.pollutant, manifest.sampler)
+        notes = Notes(assumptions=manifest.notes.assumptions, warnings=manifest.notes.warnings)
+        return Inventory(rows, regions, manifest.years, manifest.pollutant, manifest.sampler, notes)
 
     def shapes(self) -> tuple[np.ndarray, np.ndarray]:
         """Every boundary, and whether it has activity."""
         table, shapes = self.boundaries()
         return shapes, table["has_activity"].to_numpy(bool)
 
-    def boundaries(self) -> tuple[pd.DataFrame, np.ndarray]:
+    def boundaries(self) -> RegionShapes:
         """The regions with activity come first, in the order of the tables."""
         path = self._present(layout.REGIONS)
         table, shapes = read_boundaries(path)
@@ -118,6 +120,10 @@ class RunFolder:
         for variable in variables:
             self._require_zarr_array(variable)
         return read_zarr(self._present(layout.ZARR), variables, step, window)
+
+    def read_layer(self, layer: Layer, year: int, block: Window) -> np.ndarray:
+        """All its bands."""
+        return self.read(layer.name, year, block, list(range(len(layer.bands))))
 
     def read_unrounded(self, names: Iterable[str], year: int, window: Window) -> dict[str, np.ndarray]:
         """Each layer's first band as it was computed, in double precision. A layer and its multiples share one read."""

@@ -80,7 +80,8 @@ def annex_masses(shop, rows):
     workbook(shop, "annex.xlsx", {"2020": head + rows})
     settings = Emissions(source="annex.xlsx")
     masses = read_annex_masses(read_sheets(shop.folder / "annex.xlsx", settings), settings, Notes())
-    return {entry.fuel: entry.amount for entry in masses.entries}
+    groups = {entry.fuel for entry in masses.entries}
+    return {group: sum(entry.amount for entry in masses.entries if entry.fuel == group) for group in groups}
 
 
 def test_annex_i_without_its_column_of_groups(shop):

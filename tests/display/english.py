@@ -10,8 +10,9 @@ SOURCE = ROOT / "inventory"
 # These notes reach only the terminal, or the manifests of other commands.
 _NOT_IN_REPORTS = (
     "downloads", "exports", "inputs/stations", "inputs/release_profiles", "inputs/samples/site_weather",
-    "inputs/samples/burns", "jobs/aggregate", "jobs/check", "jobs/country", "jobs/evaluate", "jobs/example",
-    "jobs/export", "jobs/init", "jobs/new_project", "jobs/station_pairs", "jobs/studies",
+    "inputs/samples/burns", "jobs/aggregate", "jobs/check", "jobs/country", "jobs/disperse", "jobs/downscale",
+    "jobs/evaluate", "jobs/example", "jobs/export", "jobs/risk",
+    "jobs/init", "jobs/new_project", "jobs/station_pairs", "jobs/studies",
 )  # fmt: skip
 _SAYING = ("tell", "assume", "warn", "doubt")
 

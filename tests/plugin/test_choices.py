@@ -176,7 +176,7 @@ def leaves(table, prefix=""):
 
 
 def settings_in(folder):
-    read_project(folder / "project.toml", Notes())  # the schema accepts it
+    read_project(folder / "project.toml", None, Notes())  # the schema accepts it
     return dict(leaves(tomllib.loads((folder / "project.toml").read_text(encoding="utf-8"))))
 
 

@@ -13,6 +13,7 @@ import rioxarray  # noqa: F401 (adds .rio)
 import xarray as xr
 
 import inventory
+from inventory.emissions.published_factors import pcddf
 from inventory.model.layers import plain_layers
 from inventory.results import spool
 from inventory.results.netcdf import create_netcdf
@@ -95,7 +96,9 @@ def test_a_grid_that_cf_cannot_name_has_each_cells_position(result, file):
 def test_any_grid_is_valid_and_keeps_its_crs(tmp_path, crs, lon, lat, name):
     x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
     grid, path = Grid.fitted(crs, 1000, (x, y, x + 9000, y + 5000)), tmp_path / "grid.nc"
-    create_netcdf(path, grid, [2021], {plain_layers("i-tef")["emission"]: (1, 1, 1)}, {"source": "a", "title": "b"})
+    create_netcdf(
+        path, grid, [2021], {plain_layers(pcddf("i-tef"))["emission"]: (1, 1, 1)}, {"source": "a", "title": "b"}
+    )
     assert not cf_faults(path)
     with xr.open_dataset(path, decode_coords="all") as dataset:
         assert dataset["spatial_ref"].attrs.get("grid_mapping_name") == name

@@ -42,7 +42,7 @@ def prepare_hourly(model: TransportModel, run: RunFolder, options: Options, note
             "--domain wrfinput_d01 --start 2021-01-01 --end 2021-01-07."
         )
     file, name = split_part(options.domain)
-    domain = model.adopt(read_domain(Folder(Path.cwd()).file(file), name), options, notes)
+    domain = model.adopt(read_domain(Folder(Path.cwd()).on_disk(file), name), options, notes)
     sources = run_sources(run, options.profiles, notes)
     plan = Plan(
         run=run,

@@ -1,12 +1,12 @@
 """Fuel use by region, year and fuel, with its labels matched and its units converted."""
 
 import math
-from pathlib import Path
 
 import pandas as pd
 
 from inventory.core.errors import InputError, Problems, listing
 from inventory.core.notes import Notes
+from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year
 from inventory.formats.table_files import read_sheets
@@ -20,7 +20,7 @@ from inventory.project.schema.fuel import Activity
 
 
 def read_activity(
-    path: Path, settings: Activity, regions: Regions, fuels: list[str], notes: Notes, years: list[int] | None = None
+    path: Source, settings: Activity, regions: Regions, fuels: list[str], notes: Notes, years: list[int] | None = None
 ) -> pd.DataFrame:
     """A row for each figure: those of `regional_records`, with the settings `fill` and (as file) `source`."""
     larger = LargerAreas(regions, settings.split)

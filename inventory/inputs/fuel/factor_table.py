@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from inventory.core.notes import Notes
 from inventory.emissions.factors import Factor
 from inventory.formats import tables
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.names import Names
 from inventory.formats.sheets import Row
 from inventory.formats.tables import Table
@@ -54,7 +54,7 @@ def read_factor_tables(sources: list[FactorTable], regions: Names, folder: Folde
     return rows
 
 
-def read_factor_table(path: Path, settings: FactorTable, regions: Names, notes: Notes) -> list[FactorRow]:
+def read_factor_table(path: Source, settings: FactorTable, regions: Names, notes: Notes) -> list[FactorRow]:
     factor_headings = ["factor", *_HEADINGS["factor"]]
     table = tables.read_table(path, settings, [*FUEL_HEADINGS, *factor_headings])
     columns = tables.find_columns(table, _HEADINGS)

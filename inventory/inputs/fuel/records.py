@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
 from inventory.inputs.fuel.entry_records import RECORD_COLUMNS
 from inventory.inputs.regions import Regions
@@ -21,7 +21,7 @@ _Settings = TypeVar("_Settings", bound=Figures)
 
 def read_records(
     tables: Sequence[_Settings],
-    read: Callable[[Path, _Settings], pd.DataFrame],
+    read: Callable[[Source, _Settings], pd.DataFrame],
     regions: Regions,
     folder: Folder,
     notes: Notes,

@@ -7,12 +7,12 @@ tells fractions from percentages, and shows that an appliance with no figure bur
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 
 from inventory.core.errors import InputError, Problems, listing, suggestion
 from inventory.emissions.appliances import ApplianceShares, Shares
 from inventory.emissions.factors import Scope
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
 from inventory.formats.sheets import Row
 from inventory.formats.spelling import plain
@@ -29,7 +29,7 @@ _LONG_HEADINGS = {
 
 
 def read_share_table(
-    path: Path, settings: ShareTable, fuel: str, appliances: list[str], fuels: list[str], regions: Names
+    path: Source, settings: ShareTable, fuel: str, appliances: list[str], fuels: list[str], regions: Names
 ) -> dict[Scope, Shares]:
     """Each set adds up to 1. Rows of the other `fuels` are passed over."""
     keys = [*appliances, *_LONG_HEADINGS, *(name for names in _LONG_HEADINGS.values() for name in names)]

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import compress
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
+from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
 from inventory.formats.scale_words import Multiplier, heading_multipliers
 from inventory.formats.selection import rows_where
@@ -38,7 +38,7 @@ class Census(NamedTuple):
         return self.table.describe(self.column)
 
 
-def read_census(path: Path, settings: ProxySettings, notes: Notes) -> Census:
+def read_census(path: Source, settings: ProxySettings, notes: Notes) -> Census:
     if settings.kind != "count":
         raise InputError(f'{path.name}: a census table must hold counts. Set kind = "count".')
     named = [name for name in (settings.region_column, settings.key) if name]

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
 from inventory.formats.vectors import Features, read_features
 from inventory.inputs import china
@@ -45,7 +45,7 @@ class Counties:
 
 
 def read_census_areas(
-    path: Path, settings: ProxySettings, crs: str, counties: Counties, folder: Folder, notes: Notes
+    path: Source, settings: ProxySettings, crs: str, counties: Counties, folder: Folder, notes: Notes
 ) -> PeopledAreas:
     """`crs` is the grid's."""
     census = read_census(path, settings, notes)

@@ -1,14 +1,13 @@
 """Areas with a number of people each, from polygons or from a census, and the checks that both kinds need."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
+from inventory.formats.in_memory import Source, as_cell
 from inventory.formats.numbers import Numbers
 from inventory.formats.vectors import Features, read_features
 from inventory.project.schema.places import ProxySettings
@@ -70,7 +69,7 @@ def check_counted_once(areas: PeopledAreas, in_regions: np.ndarray, kind: str, n
     notes.warn(message)
 
 
-def read_polygon_areas(path: Path, settings: ProxySettings, crs: str, notes: Notes) -> PeopledAreas:
+def read_polygon_areas(path: Source, settings: ProxySettings, crs: str, notes: Notes) -> PeopledAreas:
     """`crs` is the grid's."""
     features = read_features(path, settings.layer, settings.crs, settings.encoding, notes)
     counts = read_figures(features, settings, path.name)
@@ -88,7 +87,7 @@ def read_polygon_areas(path: Path, settings: ProxySettings, crs: str, notes: Not
 
 
 def read_figures(features: Features, settings: ProxySettings, file: str) -> np.ndarray:
-    cells = [_as_cell(value) for value in features.column(settings.column, "column")]
+    cells = [as_cell(value) for value in features.column(settings.column, "column")]
     numbers = Numbers(cells, separator="", decimal=settings.decimal)
     figures = np.array([numbers.read(cell, f"{file}, feature {number}") for number, cell in enumerate(cells, start=1)])
     figures[figures == settings.nodata] = np.nan
@@ -99,12 +98,3 @@ def read_figures(features: Features, settings: ProxySettings, file: str) -> np.n
             f"Correct it, or set nodata = {figures[negative[0]]:g}."
         )
     return figures
-
-
-def _as_cell(value: str | float | None) -> str | float:
-    """An attribute as a table would hold it."""
-    if isinstance(value, str):
-        return value
-    if value is None or pd.isna(value):
-        return ""
-    return float(value)

@@ -1,13 +1,12 @@
 """Proxies that are lines or points."""
 
-from pathlib import Path
-
 import numpy as np
 import shapely
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.formats.crs import choose_crs
+from inventory.formats.in_memory import Source
 from inventory.formats.points import read_points
 from inventory.formats.selection import rows_where
 from inventory.formats.vectors import Features, RawLayer
@@ -36,7 +35,7 @@ def line_proxy(file: str, layer: RawLayer, settings: ProxySettings, ground: Grou
     return _proxy(placed, file, "km" if not settings.column else f"km times {settings.column}", notes)
 
 
-def point_proxy(path: Path, settings: ProxySettings, regions: Regions, ground: Ground, notes: Notes) -> Proxy:
+def point_proxy(path: Source, settings: ProxySettings, regions: Regions, ground: Ground, notes: Notes) -> Proxy:
     """A point weighs its `column`, or else 1."""
     options = settings.model_copy(update={"sheet": settings.layer or settings.sheet})
     points = read_points(path, options, settings.crs, keys=[settings.column] if settings.column else [])

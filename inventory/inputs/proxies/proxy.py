@@ -10,6 +10,7 @@ import shapely
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.raster_files import is_raster
 from inventory.formats.vector_files import dataset_name, is_vector
 from inventory.formats.vectors import read_layer
@@ -64,17 +65,18 @@ def _read_proxy(
     return _zoned_proxy(file, path, areas, ground=ground, folder=folder, notes=notes)
 
 
-def _files(source: str | list[str], folder: Folder) -> list[Path]:
+def _files(source: str | list[str], folder: Folder) -> list[Source]:
     patterns = [source] if isinstance(source, str) else source
     return list(dict.fromkeys(path for pattern in patterns for path in folder.files(pattern)))
 
 
-def _are_weighted_points(file: ProxyFile, path: Path) -> bool:
+def _are_weighted_points(file: ProxyFile, path: Source) -> bool:
     """A table of x, y and a weight looks like an XYZ raster, which has no column to name."""
-    return file.settings.kind == "weight" and bool(file.settings.column) and path.suffix.lower() in XYZ_SUFFIXES
+    is_text = isinstance(path, Path) and path.suffix.lower() in XYZ_SUFFIXES
+    return is_text and file.settings.kind == "weight" and bool(file.settings.column)
 
 
-def _placed_proxy(file: ProxyFile, path: Path, regions: Regions, ground: Ground, notes: Notes) -> Proxy | None:
+def _placed_proxy(file: ProxyFile, path: Source, regions: Regions, ground: Ground, notes: Notes) -> Proxy | None:
     """None for polygons."""
     settings = file.settings
     if is_vector(path):
@@ -88,12 +90,12 @@ def _placed_proxy(file: ProxyFile, path: Path, regions: Regions, ground: Ground,
     return point_proxy(path, settings, regions, ground, notes)
 
 
-def _refuse_table_settings(file: ProxyFile, path: Path) -> None:
+def _refuse_table_settings(file: ProxyFile, path: Source) -> None:
     if file.settings.where or file.settings.add:
         raise InputError(f"proxies.{file.name}: {path.name} is no table, so where and add do not apply. Remove them.")
 
 
-def _raster_proxy(file: ProxyFile, tiles: list[Path], ground: Ground, notes: Notes) -> Proxy:
+def _raster_proxy(file: ProxyFile, tiles: list[Source], ground: Ground, notes: Notes) -> Proxy:
     settings = file.settings
     path = tiles[0]
     _refuse_table_settings(file, path)
@@ -111,7 +113,7 @@ def _raster_proxy(file: ProxyFile, tiles: list[Path], ground: Ground, notes: Not
 
 
 def _zoned_proxy(
-    file: ProxyFile, path: Path, areas: PeopledAreas, ground: Ground, folder: Folder, notes: Notes
+    file: ProxyFile, path: Source, areas: PeopledAreas, ground: Ground, folder: Folder, notes: Notes
 ) -> Proxy:
     """Cut the areas at the regions' borders. Within an area, people are even, or follow the raster of `refine`."""
     pieces = cut_zones(areas.shapes, ground.shapes, areas.nested)

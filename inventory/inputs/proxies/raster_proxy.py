@@ -9,6 +9,7 @@ import shapely
 from inventory.core import limits
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
+from inventory.formats.in_memory import Source
 from inventory.formats.mosaics import joined
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent
@@ -120,7 +121,7 @@ def no_overlap(raster: Raster) -> InputError:
     )
 
 
-def open_counts(tiles: list[Path], settings: ProxySettings | Refinement) -> CountRaster:
+def open_counts(tiles: list[Source], settings: ProxySettings | Refinement) -> CountRaster:
     together = Path(f"{tiles[0].name} and {len(tiles) - 1} more")
     raster = joined([open_raster(path, settings, ("population", "pop")) for path in tiles], together)
     band = settings.band or 1
@@ -136,7 +137,7 @@ def open_counts(tiles: list[Path], settings: ProxySettings | Refinement) -> Coun
 
 
 def read_people_raster(
-    tiles: list[Path], settings: ProxySettings | Refinement, ground: Ground, notes: Notes
+    tiles: list[Source], settings: ProxySettings | Refinement, ground: Ground, notes: Notes
 ) -> tuple[CountRaster, float]:
     """The raster, and its people in the window around the regions."""
     counts = open_counts(tiles, settings)

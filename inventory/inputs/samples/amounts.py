@@ -1,7 +1,5 @@
 """Amounts of the 17 congeners in samples, with congeners as rows or as columns."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from inventory.chemistry.congeners import CONGENERS, find_congener
 from inventory.chemistry.toxicity import NON_DETECTS
 from inventory.core.errors import InputError, Problems, listing, require_choice
 from inventory.core.notes import Notes
+from inventory.formats.in_memory import Source
 from inventory.formats.sheets import text
 from inventory.formats.spelling import plain
 from inventory.formats.tables import UNIT_HEADINGS, Table, read_table
@@ -26,7 +25,7 @@ from inventory.project.schema.common import TableSettings
 
 
 def read_samples(
-    path: Path, settings: TableSettings, non_detects: str, notes: Notes, in_air: bool = False
+    path: Source, settings: TableSettings, non_detects: str, notes: Notes, in_air: bool = False
 ) -> pd.DataFrame:
     """Congeners by samples, each labelled by its site and period joined with a space. `in_air` converts to pg/m3."""
     require_choice(non_detects, NON_DETECTS, "rule for non-detects")

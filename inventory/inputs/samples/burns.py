@@ -1,13 +1,13 @@
 """A table of laboratory burns."""
 
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from inventory.core.errors import InputError, Problems, listing
 from inventory.core.notes import Notes
+from inventory.formats.in_memory import Source
 from inventory.formats.labels import drop_totals, one_spelling
 from inventory.formats.sheets import Row
 from inventory.formats.tables import Table, find_columns, read_table
@@ -23,7 +23,7 @@ _MASS = "mass_pg_m3"
 _SCHEME_HEADINGS = ("tef", "scheme")
 
 
-def read_burns(path: Path, settings: TableSettings, with_samples: bool, tef: str, notes: Notes) -> pd.DataFrame:
+def read_burns(path: Source, settings: TableSettings, with_samples: bool, tef: str, notes: Notes) -> pd.DataFrame:
     """burn, fuel, the burn's conditions, and mass_pg_m3. Unless samples give the congeners, also teq_pg_m3."""
     table = read_table(path, settings, ("burn", *FUEL_HEADINGS))
     key = table.require(["burn", "sample", "样品"])

@@ -3,7 +3,6 @@
 import calendar
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from inventory.chemistry.partitioning import TSP_PER_PM10
 from inventory.core.errors import InputError, Problems, raise_problems, suggestion
 from inventory.core.notes import Notes
 from inventory.core.units import MONTH_DAYS
+from inventory.formats.in_memory import Source
 from inventory.formats.labels import drop_totals, one_spelling
 from inventory.formats.numbers import read_month
 from inventory.formats.sheets import Row
@@ -56,7 +56,7 @@ _LONGEST_UNIT = 7  # letters and digits
 _DATE_AFTER_THE_FIRST = r"^\d{4}\D\d\d?\D(?!0?1(?:\D|$))\d"
 
 
-def read_site_weather(path: Path, settings: TableSettings, days: float | None, notes: Notes) -> pd.DataFrame:
+def read_site_weather(path: Source, settings: TableSettings, days: float | None, notes: Notes) -> pd.DataFrame:
     """site (if given), period and the `_QUANTITIES`. What is unknown stays NaN, and so does what needs it."""
     table, frame, other_columns = _read_quantities(path, settings, notes)
     for column in other_columns:
@@ -77,7 +77,7 @@ def read_site_weather(path: Path, settings: TableSettings, days: float | None, n
     return frame
 
 
-def read_sample_weather(path: Path, settings: TableSettings, notes: Notes) -> pd.DataFrame:
+def read_sample_weather(path: Source, settings: TableSettings, notes: Notes) -> pd.DataFrame:
     """By sample: temperature_c, tsp_ug_m3, and every other column of numbers as it stands."""
     table, frame, other_columns = _read_quantities(path, settings, notes)
     table.require(_TEMPERATURE.headings)
@@ -89,7 +89,7 @@ def read_sample_weather(path: Path, settings: TableSettings, notes: Notes) -> pd
     return frame[kept].assign(**others).set_axis(sample_labels(frame))
 
 
-def read_pm10(path: Path, settings: TableSettings, notes: Notes) -> pd.DataFrame:
+def read_pm10(path: Source, settings: TableSettings, notes: Notes) -> pd.DataFrame:
     """By sample: pm10_ug_m3, and mass_pg_m3 if the table has it."""
     table, frame, _ = _read_quantities(path, settings, notes)
     _complete_particulates(frame, table, notes)
@@ -105,7 +105,7 @@ def sample_labels(weather: pd.DataFrame) -> list[str]:
     return list(weather["period"])
 
 
-def _read_quantities(path: Path, settings: TableSettings, notes: Notes) -> tuple[Table, pd.DataFrame, list[int]]:
+def _read_quantities(path: Source, settings: TableSettings, notes: Notes) -> tuple[Table, pd.DataFrame, list[int]]:
     """The table, its known columns, and the other columns that hold numbers."""
     table = read_table(path, settings, (*PERIOD_HEADINGS, *SITE_HEADINGS, *_QUANTITIES))
     keys = find_columns(table, {"site": SITE_HEADINGS})

@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from inventory.chemistry.toxicity import convert_teq
 from inventory.core.errors import InputError, listing
@@ -11,6 +10,7 @@ from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS
 from inventory.emissions.plausibility import warn_of_sector_factor
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.sheets import Row, text
 from inventory.formats.spelling import plain
 from inventory.formats.tables import Table, read_table
@@ -127,7 +127,7 @@ def _forms(noun: str) -> tuple[str, ...]:
     return noun, f"{noun}s", f"{noun.removesuffix('y')}ies"
 
 
-def database_factor(path: Path, wanted: DatabaseFactor, notes: Notes) -> tuple[StatedFactor, str]:
+def database_factor(path: Source, wanted: DatabaseFactor, notes: Notes) -> tuple[StatedFactor, str]:
     """The factor and its unit."""
     table = read_table(path, TableSettings(), _HEADINGS)
     at = {heading: table.require([heading], "Give the EEA's table as it is downloaded.") for heading in _HEADINGS}

@@ -1,7 +1,6 @@
 """The masses of [[emissions]], as records like those of fuel use."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import pandas as pd
 
@@ -10,6 +9,7 @@ from inventory.core.notes import Notes
 from inventory.emissions.sectors import STATIONARY, is_household_code, nfr_group, sector_name
 from inventory.emissions.series import LEFT_UNKNOWN
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
 from inventory.formats.spelling import plain
@@ -47,7 +47,7 @@ class MassReader:
     folder: Folder
     findings: SectorFindings
 
-    def __call__(self, path: Path, settings: Emissions, notes: Notes) -> pd.DataFrame:
+    def __call__(self, path: Source, settings: Emissions, notes: Notes) -> pd.DataFrame:
         sheets = read_sheets(path, settings)
         converter = converter_for(settings, path.name, self.project, self.folder, notes)
         annex = read_annex_masses(sheets, settings, notes)

@@ -1,7 +1,6 @@
 """Stations with their places, measurements, years and groups, from a table or a point layer."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.formats.files import TableOptions
+from inventory.formats.in_memory import Source
 from inventory.formats.numbers import is_missing, is_number, read_year
 from inventory.formats.points import Points, read_points
 from inventory.formats.sheets import text
@@ -56,7 +56,7 @@ class Stations:
         return self.points.table.sheet.label
 
 
-def read_stations(path: Path, options: TableOptions, choices: StationChoices, notes: Notes) -> Stations:
+def read_stations(path: Source, options: TableOptions, choices: StationChoices, notes: Notes) -> Stations:
     points = read_points(path, options, choices.crs, keys=[*_NAME_HEADINGS, *VALUE_HEADINGS])
     table = points.table
     name, year = table.find(_NAME_HEADINGS), table.find(YEAR_HEADINGS)

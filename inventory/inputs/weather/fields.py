@@ -1,7 +1,5 @@
 """The [air] table: every field as 12 months by places, with its default where the project gives none."""
 
-from pathlib import Path
-
 import numpy as np
 
 from inventory.atmosphere.particulates import (
@@ -19,6 +17,7 @@ from inventory.core.units import MONTH_DAYS
 from inventory.emissions.point_sources import Sector
 from inventory.emissions.sectors import HEATING
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.raster_files import is_raster
 from inventory.inputs import china
 from inventory.inputs.regions import Regions
@@ -87,7 +86,7 @@ def read_weather(
 
 def _read_file(
     name: str,
-    path: Path,
+    path: Source,
     settings: AirSource,
     regions: Regions,
     ground: Ground,

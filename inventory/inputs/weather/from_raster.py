@@ -7,7 +7,6 @@ the nearest pixel's value; one that lies far from any is marked remote, for the 
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from affine import Affine
@@ -16,6 +15,7 @@ from inventory.core import limits
 from inventory.core.errors import InputError, listing
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
+from inventory.formats.in_memory import Source
 from inventory.formats.netcdf_rasters import candidates, map_variables
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster
@@ -86,9 +86,12 @@ def _dated_steps(name: str, raster: Raster, years: list[int], notes: Notes) -> S
         if all((year, month) in by_date for month in months):
             steps[year] = [by_date[year, month] for month in months]
     lacking = [year for year in years if year not in steps]
-    if lacking:
+    held_years = [year for year, _ in by_date]
+    if lacking or not years:
         steps[None] = [by_month[month] for month in months]
-        held_years = [year for year, _ in by_date]
+    if not years:
+        notes.assume(f"No year is named, so {name} is the mean of {file} over {min(held_years)}-{max(held_years)}.")
+    if lacking:
         notes.warn(
             f"{file} has no whole year of {name} for {listing(lacking)}. "
             f"Its mean over {min(held_years)}-{max(held_years)} stands in."
@@ -106,7 +109,7 @@ class _Cutout:
 
 
 def read_raster_field(
-    name: str, path: Path, settings: AirSource, ground: Ground, years: list[int], pollutant: Pollutant, notes: Notes
+    name: str, path: Source, settings: AirSource, ground: Ground, years: list[int], pollutant: Pollutant, notes: Notes
 ) -> WeatherInput:
     if name == "wind_speed":
         present = map_variables(path)

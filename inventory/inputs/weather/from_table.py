@@ -1,12 +1,11 @@
 """A monthly field from a table by region or city."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from inventory.core.errors import InputError, listing, raise_problems
 from inventory.core.notes import Notes
+from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
 from inventory.formats.sheets import text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, read_table
@@ -23,7 +22,7 @@ _KEY_HEADINGS = (*REGION_HEADINGS, *CODE_HEADINGS)
 
 
 def read_table_field(
-    name: str, path: Path, settings: AirSource, regions: Regions, ground: Ground, years: list[int], notes: Notes
+    name: str, path: Source, settings: AirSource, regions: Regions, ground: Ground, years: list[int], notes: Notes
 ) -> WeatherInput:
     table = read_table(path, settings, _KEY_HEADINGS, regions.names.codes)
     file = table.sheet.label

@@ -14,14 +14,14 @@ from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS
 from inventory.display import site_figures
 from inventory.inputs.samples import site_weather
-from inventory.jobs.studies.study_job import File, Job
+from inventory.jobs.studies.study_job import File, Job, TableSource
 from inventory.results.result import Study
 
 
 def fit_partitioning(
-    gas: File,
-    particle: File,
-    weather: File,
+    gas: TableSource,
+    particle: TableSource,
+    weather: TableSource,
     out: File | None = None,
     *,
     partitioning: Partitioning | None = None,
@@ -30,6 +30,9 @@ def fit_partitioning(
 ) -> Study:
     """From paired samples: the tables `fit`, `fractions`, `models` and `correlations`. Non-detects are left out."""
     job = Job("fit-partitioning", encoding, decimal)
+    gas = job.named(gas, "gas")
+    particle = job.named(particle, "particle")
+    weather = job.named(weather, "weather")
     notes = Notes()
     partitioning = partitioning or Partitioning()
     conditions = site_weather.read_sample_weather(*job.source(weather), notes)
@@ -53,8 +56,8 @@ def fit_partitioning(
 
 
 def fit_pm10(
-    weather: File,
-    samples: File | None = None,
+    weather: TableSource,
+    samples: TableSource | None = None,
     out: File | None = None,
     *,
     non_detects: str = "zero",
@@ -63,6 +66,8 @@ def fit_pm10(
 ) -> Study:
     """The table `fit`: the mass of all congeners, from `samples` or the column mass_pg_m3, regressed on PM10."""
     job = Job("fit-pm10", encoding, decimal)
+    weather = job.named(weather, "weather")
+    samples = None if samples is None else job.named(samples, "samples")
     notes = Notes()
     periods = site_weather.read_pm10(*job.source(weather), notes)
     if samples is not None:

@@ -12,12 +12,12 @@ from inventory.emissions.plausibility import warn_of_burns
 from inventory.emissions.published_factors import FACTOR_UNIT, pcddf
 from inventory.inputs.samples.amounts import read_samples
 from inventory.inputs.samples.burns import read_burns
-from inventory.jobs.studies.study_job import File, Job
+from inventory.jobs.studies.study_job import File, Job, TableSource
 from inventory.results.result import Study
 
 
 def teq_samples(
-    samples: File,
+    samples: TableSource,
     out: File | None = None,
     *,
     tef: str = "i-tef",
@@ -27,6 +27,7 @@ def teq_samples(
 ) -> Study:
     """TEQ in all four schemes, in the table's own unit, with profiles, PCDF/PCDD ratios and indicator congeners."""
     job = Job("teq", encoding, decimal)
+    samples = job.named(samples, "samples")
     notes = Notes()
     amounts = read_samples(*job.source(samples), non_detects, notes)
     tables = describe_samples(amounts, tef)
@@ -36,8 +37,8 @@ def teq_samples(
 
 
 def factors(
-    burns: File,
-    samples: File | None = None,
+    burns: TableSource,
+    samples: TableSource | None = None,
     out: File | None = None,
     *,
     tef: str = "i-tef",
@@ -47,6 +48,8 @@ def factors(
 ) -> Study:
     """Emission factors from burns. `out` also gets fuels.toml, to paste into a project file."""
     job = Job("factors", encoding, decimal)
+    burns = job.named(burns, "burns")
+    samples = None if samples is None else job.named(samples, "samples")
     notes = Notes()
     tef_weights(tef)  # refuses an unknown scheme before any file is read
     table = read_burns(*job.source(burns), with_samples=samples is not None, tef=tef, notes=notes)

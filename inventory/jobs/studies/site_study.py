@@ -18,7 +18,7 @@ from inventory.display import site_figures
 from inventory.formats.files import Folder
 from inventory.inputs.samples import site_weather
 from inventory.inputs.samples.profiles import read_profile
-from inventory.jobs.studies.study_job import File, Job
+from inventory.jobs.studies.study_job import File, Job, TableSource
 from inventory.results.result import Study
 from inventory.results.stage import Stage
 
@@ -27,27 +27,56 @@ _MILD_C = 10
 
 
 def site(
-    weather: File,
-    samples: File | None = None,
+    weather: TableSource,
+    samples: TableSource | None = None,
     out: File | None = None,
     *,
     tef: str = "i-tef",
     removal: Removal | None = None,
     non_detects: str = "zero",
     pm10_line: particulates.Line = "mean",
-    profile: File | None = None,
+    profile: TableSource | None = None,
     pm25_share: float = 1.0,
     days: float | None = None,
     only: list[str] | str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Study:
-    """Phases and deposition by congener and period: the tables `congeners` and `summary`.
+    """Gas and particle phases, and dry and wet deposition, at sites, by congener and period.
 
-    Without `samples`, concentrations follow from PM10 by `pm10_line` and `profile`. `days` is the length of periods
-    that state none, and `only` names the sites to keep.
+    Parameters
+    ----------
+    weather : DataFrame or path
+        A row for each period, with temperature_c, tsp_ug_m3 or pm10_ug_m3, and any rain.
+    samples : DataFrame or path, optional
+        The 17 congeners by period, in pg/m3. Without it, concentrations follow from PM10 by `pm10_line` and `profile`.
+    out : path, optional
+        A folder for the tables and figures.
+    tef : str
+        The TEF scheme.
+    removal : inventory.atmosphere.Removal, optional
+        The partitioning model, and deposition velocities in cm/s.
+    non_detects : {"zero", "half", "limit"}
+    pm25_share : float
+        The share of the particle-bound amount that is on PM2.5.
+    days : float, optional
+        The length of periods that state none.
+    only : str or list of str, optional
+        The sites to keep.
+
+    Returns
+    -------
+    Study
+        With the tables `congeners` and `summary`. A column's name ends in its unit.
+
+    References
+    ----------
+    Lin et al. (2010) for deposition, and Chen et al. (2018) for the PM10 lines. docs/methods.md cites both in full.
     """
     job = Job("site", encoding, decimal)
+    weather = job.named(weather, "weather")
+    samples = None if samples is None else job.named(samples, "samples")
+    profile = None if profile is None else job.named(profile, "profile")
     notes = Notes()
     removal = removal or Removal()
     _check_options(pm25_share, days)

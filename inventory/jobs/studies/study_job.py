@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from inventory.core.errors import require_choice
 from inventory.core.notes import Notes
 from inventory.formats.files import Folder, split_part
+from inventory.formats.in_memory import Source
 from inventory.inputs.samples.amounts import match_samples, read_samples
 from inventory.project.schema.common import TableSettings
 from inventory.results.csv_tables import write_table
@@ -20,6 +21,7 @@ from inventory.results.result import Study
 from inventory.results.stage import Stage, staged
 
 File = str | PathLike[str]
+TableSource: TypeAlias = File | pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,18 @@ class Job:
     decimal: str | None = None
     folder: Folder = field(default_factory=lambda: Folder(Path.cwd()))
 
-    def source(self, file: File) -> tuple[Path, TableSettings]:
+    def named(self, table: TableSource, argument: str) -> str:
+        """A path as it is, and a frame by the name of its argument."""
+        return self.folder.name_for(table, argument)
+
+    def source(self, file: str) -> tuple[Source, TableSettings]:
         if self.decimal:
             require_choice(self.decimal, ".,", "decimal mark")
-        name, sheet = split_part(str(file))
+        name, sheet = split_part(file)
         settings = TableSettings.model_validate({"sheet": sheet, "encoding": self.encoding, "decimal": self.decimal})
         return self.folder.file(name), settings
 
-    def air_samples(self, file: File, non_detects: str, labels: list[str], partner: File, notes: Notes) -> pd.DataFrame:
+    def air_samples(self, file: str, non_detects: str, labels: list[str], partner: str, notes: Notes) -> pd.DataFrame:
         """Congeners in pg/m3 for each of `labels`, which are the rows of the table `partner`."""
         path, settings = self.source(file)
         samples = read_samples(path, settings, non_detects, notes, in_air=True)

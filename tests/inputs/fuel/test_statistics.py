@@ -44,10 +44,10 @@ class Reader:
         self.notes = Notes()
         activity = Activity(source=content.name, **settings)
         table = read_activity(content, activity, self.regions, ["coal", "biomass", *fuels], self.notes, years)
-        assert not table.duplicated(["region", "year", "fuel"]).any()
+        assert not table.duplicated(["region", "year", "source"]).any()
         scale = table["base"].map({"gj": 1e3, "kg": 1e6, "": 1})
         return dict(
-            zip(zip(table["region"], table["year"], table["fuel"], strict=True), table["amount"] / scale, strict=True)
+            zip(zip(table["region"], table["year"], table["source"], strict=True), table["amount"] / scale, strict=True)
         )
 
     def refusal(self, content, **settings):

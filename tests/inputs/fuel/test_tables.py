@@ -40,7 +40,7 @@ def read(tmp_path, provinces):
         table = read_activity(
             tmp_path / name, Activity(source=name, **settings), provinces, ["coal", "biomass"], notes or Notes()
         )
-        return {(r.region, r.year): r.amount for r in table.itertuples() if r.fuel == "coal"}
+        return {(r.region, r.year): r.amount for r in table.itertuples() if r.source == "coal"}
 
     return read
 

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE, SCHEMES, find_congener
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.pollutant import MASS
 from inventory.core.values import Values, as_values
+from inventory.core.wording import listing
 
 NON_DETECTS = {"zero": 0.0, "half": 0.5, "limit": 1.0}  # share of the detection limit that is counted
 

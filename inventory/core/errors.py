@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from difflib import get_close_matches
 
+from inventory.core.wording import listing
+
 _MOST_SHOWN = 12
 
 
@@ -66,12 +68,6 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     by_case = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(word.casefold(), by_case, n=1, cutoff=0.6)
     return f' Did you mean "{by_case[nearest[0]]}"?' if nearest else ""
-
-
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """Items joined by commas, cut short after `most`."""
-    words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
 def require_choice(value: str, choices: Iterable[str], what: str) -> None:

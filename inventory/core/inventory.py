@@ -12,6 +12,7 @@ from inventory.core.monte_carlo import Sampler
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.totals import ALL, TOTAL, Year, areas, emission_table, status_of
+from inventory.core.wording import note
 
 HOUSEHOLDS = "households"
 REGION_COLUMNS = ["region", "name", "local_name", "macro_region"]
@@ -64,7 +65,7 @@ def counted_as(rows: pd.DataFrame) -> pd.Series:
 def plant_proxy_keys(rows: pd.DataFrame) -> pd.Series:
     """A source's plants of one height and year are spread as one. A row that is no plant has no key."""
     keys = [
-        f"plants of {row.source} at {row.height_m:g} m in {row.year}" if row.plant else ""
+        note("plants of {} at {:g} m in {}", row.source, row.height_m, row.year) if row.plant else ""
         for row in rows[["source", "height_m", "year", "plant"]].itertuples()
     ]
     return pd.Series(keys, rows.index, dtype=str)

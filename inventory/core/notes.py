@@ -9,11 +9,15 @@ from dataclasses import dataclass, field
 from warnings import warn
 
 from inventory.core.errors import InputError, handing_problems_to
+from inventory.core.wording import note
 
 
 @dataclass
 class Notes:
-    """Each list holds a sentence once, in the order of its first mention."""
+    """Each list holds a sentence once, in the order of its first mention.
+
+    A note is given as a template and its values, as to `str.format`, and never as an f-string.
+    """
 
     facts: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
@@ -22,19 +26,19 @@ class Notes:
     doubts: list[str] = field(default_factory=list)  # some of the warnings
     _seen: set[tuple[int, str]] = field(default_factory=set, repr=False, compare=False)
 
-    def tell(self, text: str) -> None:
-        self._add(self.facts, text)
+    def tell(self, template: str, *values: object) -> None:
+        self._add(self.facts, _filled(template, values))
 
-    def assume(self, text: str) -> None:
-        self._add(self.assumptions, text)
+    def assume(self, template: str, *values: object) -> None:
+        self._add(self.assumptions, _filled(template, values))
 
-    def warn(self, text: str) -> None:
-        self._add(self.warnings, text)
+    def warn(self, template: str, *values: object) -> None:
+        self._add(self.warnings, _filled(template, values))
 
-    def doubt(self, text: str) -> None:
+    def doubt(self, template: str, *values: object) -> None:
         """A warning that the totals themselves may be wrong. Later commands on the run repeat it."""
-        self.warn(text)
-        self._add(self.doubts, text)
+        self.warn(template, *values)
+        self._add(self.doubts, _filled(template, values))
 
     def refuse(self, text: str) -> None:
         """Keep a problem and go on. `raise_problems` stops the job."""
@@ -61,3 +65,7 @@ class Notes:
         if (id(texts), text) not in self._seen:
             self._seen.add((id(texts), text))
             texts.append(text)
+
+
+def _filled(template: str, values: tuple[object, ...]) -> str:
+    return note(template, *values) if values else template

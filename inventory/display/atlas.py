@@ -9,8 +9,9 @@ import pandas as pd
 import shapely
 
 from inventory.core.totals import lacking_parts
+from inventory.display.catalogue import ENGLISH
 from inventory.display.graticule import Line, graticule, round_down
-from inventory.display.language import ENGLISH, Words
+from inventory.display.language import Words
 from inventory.display.number_text import pretty_units
 from inventory.display.styles import choose_styles
 from inventory.model.layers import POPULATION, ROUTES

@@ -1,68 +1,16 @@
 """The report, the figures and the QGIS project in another language, from one catalogue of messages.
 
-A message is English with {} for each value. Its translation has them in the same order, or numbered from {0}. A run's
-notes are stored as finished English, which serves the terminal and later comparisons too. So their sentences are
-matched against the catalogue's `sentences`, and the values that were found are translated in turn. What matches nothing
-stays as it is.
+A message is English with {} for each value. Its translation has them in the same order, or numbered from {0}. A note's
+template is translated sentence by sentence, and then filled with its values. What the catalogue lacks stays as it is.
 """
 
-import re
-import tomllib
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.resources import files
-from itertools import count
-from typing import NamedTuple
+from functools import cached_property
+from itertools import islice
 
-ENGLISH = "en"
-_VALUE = re.compile(r"\{(\d*)\}")
-BETWEEN_SENTENCES = re.compile(r"(?<=[.?])(?<!et al\.)(?<!St\.) ")
-_PROSE = re.compile(r"\b[a-z]+ [a-z]+ [a-z]+\b")
-_FEW_LETTERS = 4
-
-
-class _Pattern(NamedTuple):
-    longest_part: str
-    expression: re.Pattern[str]
-    translation: str
-    is_terse: bool  # as "{} to {}" is, which would fit much that it does not mean
-
-
-@cache
-def _tables(language: str) -> dict[str, dict[str, str]]:
-    text = files("inventory.display").joinpath("messages", f"{language}.toml").read_text(encoding="utf-8")
-    return tomllib.loads(text)
-
-
-@cache
-def catalogue(language: str) -> dict[str, str]:
-    if language == ENGLISH:
-        return {}
-    return {message: translation for table in _tables(language).values() for message, translation in table.items()}
-
-
-@cache
-def _patterns(language: str, table: str) -> list[_Pattern]:
-    """The wordiest first."""
-    patterns = []
-    sentences = _tables(language)[table]
-    for message in sorted(sentences, key=lambda message: -len(message.replace("{}", ""))):
-        parts = message.split("{}")
-        if len(parts) > 1:
-            pattern = _Pattern(
-                longest_part=max(parts, key=len),
-                expression=re.compile("(.+?)".join(map(re.escape, parts))),
-                translation=sentences[message],
-                is_terse=sum(map(str.isalpha, message)) < _FEW_LETTERS,
-            )
-            patterns.append(pattern)
-    return patterns
-
-
-def _filled(message: str, values: tuple[object, ...]) -> str:
-    order = count()
-    return _VALUE.sub(lambda found: str(values[int(found[1] or next(order))]), message)
+from inventory.core.wording import LIST, Note
+from inventory.display.catalogue import BETWEEN_SENTENCES, ENGLISH, catalogue, filled, one_after_another
+from inventory.display.finished_text import FinishedText
 
 
 @dataclass(frozen=True)
@@ -71,55 +19,43 @@ class Words:
 
     language: str = ENGLISH
     local_names: dict[str, str] = field(default_factory=dict)
-    _known: dict[str, str] = field(default_factory=dict, repr=False)  # a long list is split in many ways
 
     def __call__(self, message: str, *values: object) -> str:
         """With no values it may be any text, such as a fuel's name."""
         message = catalogue(self.language).get(message, message)
-        return _filled(message, values) if values else message
+        return filled(message, values) if values else message
 
     def of(self, text: str) -> str:
-        """Finished English in the language."""
-        return self._by_sentence(text, self._matched)
+        """A note, or text that was stored without its template."""
+        if self.language == ENGLISH:
+            return text
+        return self._of_note(text) if isinstance(text, Note) else self._finished.of(text)
 
     def of_own(self, text: str) -> str:
         """A title or a caveat. What the user wrote stays as it is."""
-        return self._by_sentence(text, self._matched_title)
+        return text if self.language == ENGLISH else self._finished.of_own(text)
 
-    def _by_sentence(self, text: str, matched: Callable[[str], str | None]) -> str:
-        if self.language == ENGLISH:
-            return text
-        done = ""
-        for sentence in BETWEEN_SENTENCES.split(text):
-            gap = " " if done and not done.endswith("。") else ""
-            done += gap + (matched(sentence) or sentence)
-        return done
+    @cached_property
+    def _finished(self) -> FinishedText:
+        return FinishedText(self.language, self.local_names)
 
-    def _matched_title(self, text: str) -> str | None:
-        for pattern in _patterns(self.language, "titles"):
-            if found := pattern.expression.fullmatch(text):
-                if text.endswith("."):  # a caveat, whose values are fuels and regions
-                    return _filled(pattern.translation, tuple(map(self._value, found.groups())))
-                return _filled(pattern.translation, tuple(self.of_own(self(value)) for value in found.groups()))
-        return _tables(self.language)["titles"].get(text)
+    def _of_note(self, note: Note) -> str:
+        values = map(self._of_value, note.values)
+        if note.template == LIST:
+            return self(", ").join(values)
+        return one_after_another(
+            filled(self(sentence), tuple(islice(values, sentence.count("{}"))))
+            for sentence in template_sentences(note.template)
+        )
 
-    def _matched(self, text: str) -> str | None:
-        if known := self.local_names.get(text) or catalogue(self.language).get(text):
-            return known
-        for pattern in _patterns(self.language, "sentences"):
-            if pattern.longest_part in text and (found := pattern.expression.fullmatch(text)):
-                values = tuple(map(self._value, found.groups()))
-                is_unknown = any(" " in old and old == new for old, new in zip(found.groups(), values, strict=True))
-                if not (pattern.is_terse and is_unknown):
-                    return _filled(pattern.translation, values)
-        return None
+    def _of_value(self, value: str) -> str:
+        if isinstance(value, Note):
+            return self._of_note(value)
+        return self.local_names.get(value) or one_after_another(map(self, BETWEEN_SENTENCES.split(value)))
 
-    def _value(self, text: str) -> str:
-        if text not in self._known:
-            self._known[text] = self._matched(text) or self._list(text)
-        return self._known[text]
 
-    def _list(self, text: str) -> str:
-        if ", " in text and not _PROSE.search(text):
-            return self(", ").join(map(self._value, text.split(", ")))
-        return text
+def template_sentences(template: str) -> list[str]:
+    """A value that stands alone is one or more whole sentences."""
+    if set(template.split()) == {"{}"}:
+        return template.split()
+    return BETWEEN_SENTENCES.split(template)

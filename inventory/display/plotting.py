@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from inventory.display.atlas import Atlas
-from inventory.display.language import ENGLISH, Words
+from inventory.display.catalogue import ENGLISH
+from inventory.display.language import Words
 
 _CHINESE_FONTS = (
     "Noto Sans CJK SC",

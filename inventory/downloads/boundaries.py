@@ -13,8 +13,9 @@ import shapely
 from pyproj import Geod
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
 from inventory.formats.vectors import Features, read_features
 from inventory.inputs.countries import Country
@@ -63,15 +64,19 @@ def fetch_boundaries(country: Country, fetcher: Fetcher, notes: Notes) -> Bounda
     _require_country(features, country)
     if len(features.shapes) < (described := _number(description, "admUnitCount")):
         notes.warn(
-            f"{features.file} has {len(features.shapes)} of the {described:.0f} regions that geoBoundaries lists. "
-            "The fuel of the others would be put in these. Put whole boundaries under [regions]."
+            "{} has {} of the {:.0f} regions that geoBoundaries lists. The fuel of the others would be put in these. "
+            "Put whole boundaries under [regions].",
+            features.file,
+            len(features.shapes),
+            described,
         )
     spacing_km = _spacing_km(description, features)
     if spacing_km > _COARSE_KM:
         notes.warn(
-            f"The boundaries of {country.name} are coarse, with a point every {spacing_km:.0f} km. "
-            "People near a border or coast may fall in the wrong region, or in none. "
-            "Put finer ones under [regions] before you publish."
+            "The boundaries of {} are coarse, with a point every {:.0f} km. People near a border or coast may fall "
+            "in the wrong region, or in none. Put finer ones under [regions] before you publish.",
+            country.name,
+            spacing_km,
         )
     key = next((column for column in (_CODE, _NAME, _ID) if _tells_apart(features, column)), _NAME)
     return Boundaries(file, key=key, name=_NAME, features=features, is_coarse=spacing_km > _COARSE_KM)
@@ -99,7 +104,7 @@ def _outlines(wanted: Wanted, description: dict[str, str], fetcher: Fetcher, not
     if is_huge and _SIMPLIFIED in description:
         with suppress(FetchError):  # the full ones can be read too
             file = fetcher.get(_as_described(wanted, description, _SIMPLIFIED))
-            notes.warn(f"The boundaries are geoBoundaries' simplified ones. The full ones are at {description[_FULL]}")
+            notes.warn("The boundaries are geoBoundaries' simplified ones. The full ones are at {}", description[_FULL])
             return file
     return fetcher.get(_as_described(wanted, description, _FULL))
 
@@ -159,7 +164,7 @@ def _description(country: Country, boundaries: Wanted, fetcher: Fetcher, notes: 
                 continue
             break
         if failures:
-            notes.warn(f"geoBoundaries has no regions of {country.name}, so the whole country is one region.")
+            notes.warn("geoBoundaries has no regions of {}, so the whole country is one region.", country.name)
         return description
     raise FetchError(boundaries, fetcher.folder, failures[-1].cause)
 

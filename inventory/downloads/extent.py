@@ -13,8 +13,8 @@ from affine import Affine
 from rasterio.features import geometry_mask
 from rasterio.transform import rowcol
 
-from inventory.core.errors import listing
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.downloads.boundaries import Boundaries
 from inventory.downloads.people import open_people
 from inventory.inputs.proxies.raster_proxy import CountRaster
@@ -46,14 +46,15 @@ def choose_extent(boundaries: Boundaries, rasters: list[Path], notes: Notes) -> 
         is_peopled[~is_peopled] = [_has_people(shape, counts) for shape in on_raster]
     if not is_peopled.any():
         files = listing(path.name for path in rasters)
-        notes.warn(f"{files} has no people in any region of {features.file}. Replace one of them before a run.")
+        notes.warn("{} has no people in any region of {}. Replace one of them before a run.", files, features.file)
         return Extent(only=[], left_out=[])
     is_kept = np.isin(keys, keys[is_peopled])
     left_out = sorted(set(np.where(names == "", keys, names)[~is_kept]))
     if left_out:
         notes.warn(
-            f"WorldPop's raster of the country has no people in {listing(left_out, 20)}. Those regions are left out, "
-            "and the national fuel use is split among the others."
+            "WorldPop's raster of the country has no people in {}. Those regions are left out, and the national fuel "
+            "use is split among the others.",
+            listing(left_out, 20),
         )
     _warn_of_people_outside(shapes[is_kept], features.crs, rasters[-1], notes)
     _remark_on_size(shapes[is_kept], features.crs, names[is_kept], notes)
@@ -92,8 +93,10 @@ def _warn_of_people_outside(shapes: np.ndarray, crs: str, raster: Path, notes: N
         inside += people[is_inside].sum(dtype=float)
     if inside < (1 - _MOST_OUTSIDE) * everyone:
         notes.warn(
-            f"{1 - inside / everyone:.0%} of the people in {raster.name} live in none of the regions. If they are the "
-            "country's, their fuel would be put in the other regions. Check the boundaries before you publish."
+            "{:.0%} of the people in {} live in none of the regions. If they are the country's, their fuel would be "
+            "put in the other regions. Check the boundaries before you publish.",
+            1 - inside / everyone,
+            raster.name,
         )
 
 
@@ -107,7 +110,9 @@ def _remark_on_size(shapes: np.ndarray, crs: str, names: np.ndarray, notes: Note
         middle = np.average(shapely.get_coordinates(shapely.centroid(projected)), axis=0, weights=areas_km2)
         reach = shapely.hausdorff_distance(shapely.Point(middle), shapely.envelope(projected))
         notes.warn(
-            f"The regions reach as far as {names[reach.argmax()]}, so the grid has {grid_km2 / 1e6:.0f} million cells, "
-            f"of which {land:.0%} are land. For a quicker run and a closer map, set around or a larger resolution "
-            "under [grid]."
+            "The regions reach as far as {}, so the grid has {:.0f} million cells, of which {:.0%} are land. "
+            "For a quicker run and a closer map, set around or a larger resolution under [grid].",
+            names[reach.argmax()],
+            grid_km2 / 1000000.0,
+            land,
         )

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from inventory.core.errors import InputError, Problems, RunError, listing
+from inventory.core.errors import InputError, Problems, RunError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
 from inventory.formats.names import Names
 from inventory.formats.numbers import read_year
@@ -94,7 +95,9 @@ def _latest_year(series: Series, offered: list[int]) -> int:
 def _national_fuel(file: Fetched, service: _Service, series: Series, years: list[int], notes: Notes) -> NationalFuel:
     fuels = [fuel for fuel in FUELS if any(year in series.get(fuel, ()) for year in years)]
     for fuel in sorted(set(FUELS) - set(fuels)):
-        notes.warn(f"{service.name} has no figure for {fuel} in {listing(years)}: it is left out, but may not be zero.")
+        notes.warn(
+            "{} has no figure for {} in {}: it is left out, but may not be zero.", service.name, fuel, listing(years)
+        )
     return NationalFuel(
         file=file,
         service=service.name,

@@ -32,7 +32,7 @@ def fetch_population(country: Country, years: list[int], fetcher: Fetcher, notes
         except FetchError as error:
             if year == LAST_YEAR or not error.is_absent:
                 raise
-            notes.warn(f"WorldPop has no raster of {country.name} in {year}, so a later or earlier one stands in.")
+            notes.warn("WorldPop has no raster of {} in {}, so a later or earlier one stands in.", country.name, year)
     return files or {LAST_YEAR: fetcher.get(_worldpop(country, LAST_YEAR))}
 
 

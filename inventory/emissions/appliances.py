@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 
 UNDIVIDED = ""  # the appliance of a fuel that has none
 Shares = dict[str, float]  # by appliance
@@ -45,14 +46,14 @@ class ApplianceShares:
                 f"fuels.{self.fuel}.appliance_shares, or give each appliance a share that serves all other regions."
             )
         if 0 < len(without_own) < len(burning):
-            notes.assume(f"The appliances of {self.fuel} have the general shares in {listing(without_own, 40)}.")
+            notes.assume("The appliances of {} have the general shares in {}.", self.fuel, listing(without_own, 40))
 
     def _of(self, region: str, year: int, notes: Notes) -> Shares:
         by_year = self.by_region.get(region) or self.by_region[None]
         if given := by_year.get(year) or by_year.get(None):
             return given
         notes.assume(
-            f"Shares of {self.fuel}'s appliances are interpolated between the years given, and held level beyond them."
+            "Shares of {}'s appliances are interpolated between the years given, and held level beyond them.", self.fuel
         )
         years = sorted(given for given in by_year if given)
         return {

@@ -57,7 +57,7 @@ class FuelBasis:
                 f"{place}: {self.fuel} must be converted between mass and energy, which needs a heating value. "
                 f"Set heating_value under [fuels.{self.fuel}]: {HEATING_VALUE_HINT}.{other_cure}"
             )
-        notes.assume(f"The heating value of {self.fuel} is {self.gj_per_kg * _MJ_PER_GJ:g} MJ/kg.")
+        notes.assume("The heating value of {} is {:g} MJ/kg.", self.fuel, self.gj_per_kg * _MJ_PER_GJ)
         return amount * self.gj_per_kg if wanted == "gj" else amount / self.gj_per_kg
 
 
@@ -145,14 +145,18 @@ class Combustion:
                 f"The factor of {fuel} is a TEQ, but nothing names its scheme. Set tef under [fuels.{fuel}]."
             )
         if not factor.tef:
-            notes.assume(f"The factor of {fuel} names no TEF scheme, so it is taken as {scheme}.")
+            notes.assume("The factor of {} names no TEF scheme, so it is taken as {}.", fuel, scheme)
         if not factor.has_spread and self.is_uncertain:
-            notes.warn(f"A factor of {fuel} has no factor_sd or factor_range, so the bounds leave out its error.")
+            notes.warn("A factor of {} has no factor_sd or factor_range, so the bounds leave out its error.", fuel)
         if scheme == wanted:
             return 1.0
         ratio = convert_teq(1.0, scheme, wanted, self.pollutant.profile(fuel))
         notes.warn(
-            f"The factor of {fuel} is converted from {scheme} to {wanted} (x {ratio:.3g}) through its congener profile."
+            "The factor of {} is converted from {} to {} (x {:.3g}) through its congener profile.",
+            fuel,
+            scheme,
+            wanted,
+            ratio,
         )
         return ratio
 

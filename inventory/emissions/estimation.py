@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from inventory.core.errors import InputError, listing, raise_problems
+from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.combustion import Combustion
 from inventory.emissions.phases import warn_of_mixed_phases
 from inventory.emissions.point_sources import EVERY_YEAR, Sector, SectorRows, by_group
@@ -102,7 +103,7 @@ def _check_years(data: ActivityData, notes: Notes) -> None:
         raise InputError(
             f"years asks for {listing(outside)}, but the activity tables have {listing(offered, 30)}. Correct years."
         )
-    notes.warn(f"No activity table reaches {listing(outside)}: those years are wholly filled.")
+    notes.warn("No activity table reaches {}: those years are wholly filled.", listing(outside))
 
 
 def _fuel_rows(data: ActivityData, combustion: Combustion, notes: Notes) -> list[pd.DataFrame]:

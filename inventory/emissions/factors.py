@@ -50,7 +50,7 @@ class FuelFactors:
         }
         if borrowing and general.has_spread:
             notes.assume(
-                f"Tabled factors of {fuel} with no spread of their own have the relative spread of its general factor."
+                "Tabled factors of {} with no spread of their own have the relative spread of its general factor.", fuel
             )
         return cls(tabled | borrowing | {GENERAL: general})
 

@@ -6,9 +6,9 @@ size, which only ever leads to a warning.
 
 import pandas as pd
 
-from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.core.units import NG_PER_G
+from inventory.core.wording import listing
 from inventory.emissions.plausibility import is_fluid
 from inventory.emissions.published_factors import ALL_PHASES, BOUND
 
@@ -43,15 +43,19 @@ def warn_of_mixed_phases(inventory: pd.DataFrame, names: dict[str, str], notes: 
 
     if (bound := sources((BOUND,))) and (whole := sources((ALL_PHASES,))):
         notes.warn(
-            f"The factors of {listing(bound)} count only PCDD/Fs bound to PM2.5, but {listing(whole)} "
-            "counts all phases, as far as is known. Their shares do not compare, and the total mixes the two. "
-            'For all phases set factor = "emep-coal" or "emep-biomass" under [fuels].'
+            "The factors of {} count only PCDD/Fs bound to PM2.5, but {} counts all phases, as far as is known. "
+            "Their shares do not compare, and the total mixes the two. "
+            'For all phases set factor = "emep-coal" or "emep-biomass" under [fuels].',
+            listing(bound),
+            listing(whole),
         )
     elif (bound := sources(_BOUND_KINDS)) and (whole := sources(_ALL_KINDS)):
         notes.warn(
-            f"The factors of {listing(bound)} may count only PCDD/Fs bound to PM2.5, while {listing(whole)} may count "
-            "all phases, to judge by their units and sizes. If so, the total mixes the two. "
-            'Set phases = "pm2.5" or "all" beside each factor of your own.'
+            "The factors of {} may count only PCDD/Fs bound to PM2.5, while {} may count all phases, to judge by "
+            'their units and sizes. If so, the total mixes the two. Set phases = "pm2.5" or "all" beside each factor '
+            "of your own.",
+            listing(bound),
+            listing(whole),
         )
 
 
@@ -64,10 +68,13 @@ def warn_of_unlike_phases(first: pd.DataFrame, second: pd.DataFrame, notes: Note
         only_whole = _not_in(whole, _of_kinds(runs[one], _ALL_KINDS))
         if len(bound) and len(whole) and (only_bound or only_whole):
             notes.warn(
-                f"Run {one} counts only PCDD/Fs bound to PM2.5 for {listing(only_bound or _sources(bound))}, but run "
-                f"{other} counts all phases for {listing(only_whole or _sources(whole))}, as far as is known. "
-                "Factors of all phases are some 30 times higher, so the change may be one of method. "
-                "Give both runs factors of one kind."
+                "Run {} counts only PCDD/Fs bound to PM2.5 for {}, but run {} counts all phases for {}, as far as is "
+                "known. Factors of all phases are some 30 times higher, so the change may be one of method. "
+                "Give both runs factors of one kind.",
+                one,
+                listing(only_bound or _sources(bound)),
+                other,
+                listing(only_whole or _sources(whole)),
             )
 
 

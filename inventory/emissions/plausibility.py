@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.units import NG_PER_G
 from inventory.core.values import Values
+from inventory.core.wording import listing
 from inventory.emissions.factors import Factor
 from inventory.emissions.published_factors import HEATING_VALUES
 
@@ -70,8 +70,13 @@ class Burnt(NamedTuple):
         places = [place for place, size in ng_per_gj.items() if size > high * _FAR or 0 < size < low / _FAR]
         if places:
             notes.doubt(
-                f"{listing(places, 3)}: the factor of {self.fuel} comes to about {_rounded(ng_per_gj[places[0]])} "
-                f"ng TEQ/GJ, far outside the published range of {low:g} to {high:g}. Check it and its unit."
+                "{}: the factor of {} comes to about {} ng TEQ/GJ, far outside the published range of {:g} to {:g}. "
+                "Check it and its unit.",
+                listing(places, 3),
+                self.fuel,
+                _rounded(ng_per_gj[places[0]]),
+                low,
+                high,
             )
 
 
@@ -83,8 +88,9 @@ def warn_of_wide_spread(factor: Factor, notes: Notes) -> None:
     """The guidebook's widest ranges reach some ten times their factor."""
     if factor.cv > _WIDEST_CV or factor.high > _WIDEST_RATIO:
         notes.doubt(
-            f"{factor.place}: factor_sd or factor_range is far wider than any that is published. "
-            "Check that it has the factor's unit."
+            "{}: factor_sd or factor_range is far wider than any that is published. "
+            "Check that it has the factor's unit.",
+            factor.place,
         )
 
 
@@ -104,8 +110,9 @@ def warn_of_sector_factor(teq_grams: float, base: str, place: str, notes: Notes)
     times = teq_grams * NG_PER_G / _HIGHEST_OF_SECTORS[base]
     if times > _FAR:
         notes.doubt(
-            f"{place}: the factor is {_rounded(times)} times the top of the published range for any sector. "
-            "Check it and its unit."
+            "{}: the factor is {} times the top of the published range for any sector. Check it and its unit.",
+            place,
+            _rounded(times),
         )
 
 
@@ -134,6 +141,11 @@ def warn_of_masses(
     for row in doubted.drop_duplicates("source").itertuples():
         size = "any country" if np.isnan(row.km2) else f"{row.km2:,.0f} km2"
         notes.doubt(
-            f"{row.source} emits {row.emission_g:,.0f} g in {row.year} in {row.name}, which is beyond belief for "
-            f"{size}. Check its amounts, any factor, and their units."
+            "{} emits {:,.0f} g in {} in {}, which is beyond belief for {}. "
+            "Check its amounts, any factor, and their units.",
+            row.source,
+            row.emission_g,
+            row.year,
+            row.name,
+            size,
         )

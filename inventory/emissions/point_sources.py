@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import STACK_HEIGHTS_M, height_class
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.inventory import with_all_columns
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.published_factors import ALL_PHASES
 from inventory.emissions.sectors import EVEN, HEATING, plain_code
 from inventory.emissions.series import complete_series
@@ -56,7 +57,7 @@ def by_group(records: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     )
     emitting = set(sums.loc[sums["amount"] > 0, "source"])
     if idle := sorted(set(sums["source"]) - emitting):
-        notes.tell(f"{listing(idle, 15)}: every figure is zero or unknown, so these sectors are left out.")
+        notes.tell("{}: every figure is zero or unknown, so these sectors are left out.", listing(idle, 15))
     return sums[sums["source"].isin(emitting)]
 
 
@@ -92,7 +93,7 @@ class SectorRows:
     def _of_each_year(self, plants: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         undated = plants[plants["year"] == EVERY_YEAR]
         if len(undated) and len(self.years) > 1:
-            notes.warn(f"Plants with no year ({len(undated)} of them) emit the same in every year.")
+            notes.warn("Plants with no year ({} of them) emit the same in every year.", len(undated))
         every = [plants[plants["year"].isin(self.years)], *(undated.assign(year=year) for year in self.years)]
         return pd.concat(every, ignore_index=True)
 
@@ -101,7 +102,7 @@ class SectorRows:
         for source, rows in plants[stacks_m.isna()].groupby("source"):
             usual_m = self.sectors[str(source)].stack_m
             stacks_m[rows.index] = usual_m
-            notes.assume(f"Plants of {source} with no height of their own have a stack of {usual_m:g} m.")
+            notes.assume("Plants of {} with no height of their own have a stack of {:g} m.", source, usual_m)
         return plants.assign(stack_m=stacks_m, height_m=[height_class(stack_m, self.low_m) for stack_m in stacks_m])
 
     def _check_unreported(self, plants: pd.DataFrame, notes: Notes) -> None:
@@ -112,7 +113,7 @@ class SectorRows:
                     f"{source} has only plants, and none in {listing(lacking)}. Missing is not zero: add them or the "
                     f'sector\'s total, leave those years out of `years`, or set ignore = ["{source}"] under [[points]].'
                 )
-            notes.assume(f"{source} has no reported total, so it holds only the plants that are listed.")
+            notes.assume("{} has no reported total, so it holds only the plants that are listed.", source)
 
     def _figures(self, rows: pd.DataFrame) -> list[_Figure]:
         """The reported figure that each row is a part of."""
@@ -137,9 +138,14 @@ class SectorRows:
             if shares[figure] > 1 + _ROUNDING:
                 source, year, area = figure
                 notes.warn(
-                    f"The plants of {source} in {self.names.get(area, area)} emit {grams:.4g} g in {year}, but the "
-                    f"sector's total is {total:.4g} g. They are scaled to that total (x {total / grams:.2g}). "
-                    "Check their sector, or leave the total out with ignore."
+                    "The plants of {} in {} emit {:.4g} g in {}, but the sector's total is {:.4g} g. They are scaled "
+                    "to that total (x {:.2g}). Check their sector, or leave the total out with ignore.",
+                    source,
+                    self.names.get(area, area),
+                    grams,
+                    year,
+                    total,
+                    total / grams,
                 )
         if shares:
             notes.assume("A plant is part of its sector's reported total, and only the rest of that is spread.")
@@ -184,16 +190,17 @@ def state_sectors(
 ) -> None:
     if has_plume and (rows["plant"] != "").any():
         notes.assume(
-            f"A stack disperses from the nearest of {listing(f'{height:g}' for height in STACK_HEIGHTS_M)} m, with "
-            "no rise of its plume. The plume has no direction, so near one plant the maps are only a screen."
+            "A stack disperses from the nearest of {} m, with no rise of its plume. "
+            "The plume has no direction, so near one plant the maps are only a screen.",
+            listing(f"{height:g}" for height in STACK_HEIGHTS_M),
         )
     spread = set(rows.loc[rows["plant"] == "", "source"])
     for name, sector in sectors.items():
         if is_uncertain:
             low, high = sector.factor_range
-            notes.assume(f"The factors of {name} lie between {low:.2g} and {high:.2g} times their value, at 95%.")
+            notes.assume("The factors of {} lie between {:.2g} and {:.2g} times their value, at 95%.", name, low, high)
         months = _MONTHS[sector.months] if isinstance(sector.months, str) else "in its own months"
         if name in spread and has_plume:
-            notes.assume(f"{name} emits {months}. What is not at a plant is released at {sector.height_m:g} m.")
+            notes.assume("{} emits {}. What is not at a plant is released at {:g} m.", name, months, sector.height_m)
         else:
-            notes.assume(f"{name} emits {months}.")
+            notes.assume("{} emits {}.", name, months)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from inventory.chemistry.congeners import DEFAULT_PROFILE
 from inventory.chemistry.toxicity import tef_label, tef_weights
 from inventory.core.pollutant import MASS, Pollutant
+from inventory.core.wording import note
 
 # Mean and standard deviation in ng/kg, PM2.5-bound, from the inventory paper: as I-TEQ, and as the mass of 17
 # congeners.
@@ -28,6 +29,10 @@ SOURCE = "EMEP/EEA air pollutant emission inventory guidebook, 1.A.4.b.i (househ
 UNIT = "ng I-TEQ/GJ"
 
 
+def _tier(number: int, use: str) -> str:
+    return note("Tier {} factor for {}", number, use)
+
+
 class NamedFactor(NamedTuple):
     """Of all phases, with its 95% range."""
 
@@ -39,20 +44,20 @@ class NamedFactor(NamedTuple):
 
 
 NAMED_FACTORS = {
-    "emep-coal": NamedFactor(800, 300, 1200, "Tier 1 factor for coal", "3-3"),
-    "emep-biomass": NamedFactor(800, 20, 5000, "Tier 1 factor for biomass", "3-6"),
-    "emep-gas": NamedFactor(1.5, 0.8, 2.3, "Tier 1 factor for gaseous fuels", "3-4"),
-    "emep-liquid": NamedFactor(5.9, 1.2, 30, "Tier 1 factor for liquid fuels", "3-5"),
-    "emep-coal-fireplace": NamedFactor(500, 300, 700, "Tier 2 factor for coal in fireplaces", "3-12"),
-    "emep-coal-stove": NamedFactor(1000, 300, 1200, "Tier 2 factor for coal stoves", "3-14"),
-    "emep-coal-boiler": NamedFactor(500, 300, 1200, "Tier 2 factor for small coal boilers", "3-15"),
-    "emep-coal-advanced-stove": NamedFactor(500, 40, 600, "Tier 2 factor for advanced coal stoves", "3-19"),
-    "emep-wood-fireplace": NamedFactor(800, 20, 5000, "Tier 2 factor for wood in open fireplaces", "3-39"),
-    "emep-wood-stove": NamedFactor(800, 20, 5000, "Tier 2 factor for conventional wood stoves", "3-40"),
-    "emep-wood-efficient-stove": NamedFactor(250, 20, 2600, "Tier 2 factor for efficient wood stoves", "3-41"),
-    "emep-wood-ecolabelled": NamedFactor(100, 30, 500, "Tier 2 factor for ecolabelled stoves and boilers", "3-42"),
-    "emep-wood-boiler": NamedFactor(550, 20, 2600, "Tier 2 factor for conventional wood boilers", "3-43"),
-    "emep-wood-pellet": NamedFactor(100, 30, 500, "Tier 2 factor for pellet stoves and boilers", "3-44"),
+    "emep-coal": NamedFactor(800, 300, 1200, _tier(1, "coal"), "3-3"),
+    "emep-biomass": NamedFactor(800, 20, 5000, _tier(1, "biomass"), "3-6"),
+    "emep-gas": NamedFactor(1.5, 0.8, 2.3, _tier(1, "gaseous fuels"), "3-4"),
+    "emep-liquid": NamedFactor(5.9, 1.2, 30, _tier(1, "liquid fuels"), "3-5"),
+    "emep-coal-fireplace": NamedFactor(500, 300, 700, _tier(2, "coal in fireplaces"), "3-12"),
+    "emep-coal-stove": NamedFactor(1000, 300, 1200, _tier(2, "coal stoves"), "3-14"),
+    "emep-coal-boiler": NamedFactor(500, 300, 1200, _tier(2, "small coal boilers"), "3-15"),
+    "emep-coal-advanced-stove": NamedFactor(500, 40, 600, _tier(2, "advanced coal stoves"), "3-19"),
+    "emep-wood-fireplace": NamedFactor(800, 20, 5000, _tier(2, "wood in open fireplaces"), "3-39"),
+    "emep-wood-stove": NamedFactor(800, 20, 5000, _tier(2, "conventional wood stoves"), "3-40"),
+    "emep-wood-efficient-stove": NamedFactor(250, 20, 2600, _tier(2, "efficient wood stoves"), "3-41"),
+    "emep-wood-ecolabelled": NamedFactor(100, 30, 500, _tier(2, "ecolabelled stoves and boilers"), "3-42"),
+    "emep-wood-boiler": NamedFactor(550, 20, 2600, _tier(2, "conventional wood boilers"), "3-43"),
+    "emep-wood-pellet": NamedFactor(100, 30, 500, _tier(2, "pellet stoves and boilers"), "3-44"),
 }
 
 

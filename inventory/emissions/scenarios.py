@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.appliances import UNDIVIDED
 from inventory.emissions.combustion import Combustion
 from inventory.emissions.plausibility import Burnt
@@ -120,7 +121,9 @@ def _check_reach(measure: Measure, later: list[Measure], known: pd.DataFrame, no
             f"{measure.place} changes nothing: the run has no figure for {what}{where}. Correct or remove it."
         )
     if lacking and not inside.empty:
-        notes.warn(f"{measure.place} applies only in part: the run has no figure for {what} in {listing(lacking, 40)}.")
+        notes.warn(
+            "{} applies only in part: the run has no figure for {} in {}.", measure.place, what, listing(lacking, 40)
+        )
 
 
 def _require_figures(measure: Measure, taken: pd.DataFrame, rows: pd.DataFrame, names: dict[str, str]) -> None:
@@ -152,7 +155,7 @@ def _burnt_anew(measure: Measure, taken: pd.DataFrame, combustion: Combustion, n
     amounts = list(taken[f"activity_{old.base}"])
     if new.fuel != old.fuel:
         notes.assume(
-            f"Use that moves from {old.fuel} to {new.fuel} keeps its energy, unless scale_activity changes it."
+            "Use that moves from {} to {} keeps its energy, unless scale_activity changes it.", old.fuel, new.fuel
         )
         energies = [old.from_base(amount, "gj", measure.place, notes) for amount in amounts]
         amounts = [new.to_base(energy, "gj", measure.place, notes) for energy in energies]

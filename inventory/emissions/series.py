@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import Problems, listing
+from inventory.core.errors import Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 
 LEFT_UNKNOWN = "leave"  # the `fill` of a table whose blanks are known to be unknown
 _SUSPECT_JUMP = 100
@@ -46,7 +47,7 @@ class _Series:
     @property
     def what(self) -> str:
         area = self.figures[0].area if self.figures else ""
-        return f"{self.source} in {area or self.region_name}"
+        return note("{} in {}", self.source, area or self.region_name)
 
     @cached_property
     def known(self) -> list[_Figure]:
@@ -92,7 +93,7 @@ def _completed(series: _Series, years: list[int], gaps: Problems, notes: Notes) 
     left = [each.year for each in series.figures if each.fill == LEFT_UNKNOWN and each.year not in amounts]
     if unknown := [year for year in years if year in left]:
         notes.warn(
-            f"{series.what} is unknown in {listing(unknown, 4)}: it is missing, not zero, and totals leave it out."
+            "{} is unknown in {}: it is missing, not zero, and totals leave it out.", series.what, listing(unknown, 4)
         )
     absent = [year for year in years if year not in amounts and year not in left]
     if absent:
@@ -121,7 +122,7 @@ def _gap_message(series: _Series, absent: list[int]) -> str:
 
 def _interpolated(source: str, known: dict[int, float], absent: list[int], notes: Notes) -> dict[int, float]:
     if min(absent) < min(known) or max(absent) > max(known):
-        notes.warn(f"Some {source} series end before the run's years do: there the nearest year's figure is repeated.")
+        notes.warn("Some {} series end before the run's years do: there the nearest year's figure is repeated.", source)
     amounts = np.interp(absent, list(known), list(known.values()))
     return dict(zip(absent, amounts, strict=True))
 
@@ -130,8 +131,9 @@ def _warn_of_lacking(source: str, every_series: list[_Series], notes: Notes) -> 
     lacking = [series.region_name for series in every_series if not series.known]
     if lacking:
         notes.warn(
-            f"No figure for {source} in any year in {listing(lacking, 40)}: "
-            "it is missing, not zero, and totals leave it out."
+            "No figure for {} in any year in {}: it is missing, not zero, and totals leave it out.",
+            source,
+            listing(lacking, 40),
         )
 
 
@@ -139,8 +141,9 @@ def _warn_of_filled(source: str, rows: list[_Completed], notes: Notes) -> None:
     years = sorted({row.year for row in rows if row.filled})
     if years:
         notes.warn(
-            f"Gaps in {source} were filled in {listing(years, 30)}. "
-            "Filled values are flagged and are no evidence of a trend."
+            "Gaps in {} were filled in {}. Filled values are flagged and are no evidence of a trend.",
+            source,
+            listing(years, 30),
         )
 
 
@@ -149,6 +152,10 @@ def _warn_of_jumps(series: _Series, notes: Notes) -> None:
         ratio = max(later.amount / earlier.amount, earlier.amount / later.amount)
         if ratio >= _SUSPECT_JUMP * (1 - 1e-9):
             notes.warn(
-                f"{later.place}: {series.what} changes {ratio:,.0f}-fold from {earlier.year} to {later.year}. "
-                "That is probably a slip in the unit."
+                "{}: {} changes {:,.0f}-fold from {} to {}. That is probably a slip in the unit.",
+                later.place,
+                series.what,
+                ratio,
+                earlier.year,
+                later.year,
             )

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.seasons import FULL_HEATING_DAYS
-from inventory.core.errors import listing
 from inventory.core.inventory import counted_as
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note, sentences
 
 _TOLERANCE = 0.005
 _AMOUNTS = ["activity_kg", "activity_gj", "emission_g"]
@@ -24,15 +24,18 @@ def compare_totals(totals: pd.DataFrame, parts: pd.DataFrame, notes: Notes) -> N
     for row in totals.dropna(subset="amount").itertuples():
         added = sums.get((row.year, row.source, row.base), 0.0)
         if abs(added - row.amount) > _TOLERANCE * row.amount:
-            share = f"{added / row.amount:.1%} of it" if row.amount else "more"
+            share = note("{:.1f}% of it", 100 * added / row.amount) if row.amount else "more"
             notes.warn(
-                f"{row.place}: the total for {row.source} in {row.year} differs from the regions' sum, "
-                f"which is {share}. The regions' figures are used."
+                "{}: the total for {} in {} differs from the regions' sum, which is {}. The regions' figures are used.",
+                row.place,
+                row.source,
+                row.year,
+                share,
             )
         else:
             notes.tell(
-                f"{row.place.split(', row')[0]}: "
-                "total rows are not counted; where no warning says otherwise they match the regions' sum."
+                "{}: total rows are not counted; where no warning says otherwise they match the regions' sum.",
+                row.place.split(", row")[0],
             )
 
 
@@ -71,12 +74,17 @@ def in_equal_parts(records: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, l
 def _give_way(figures: pd.DataFrame, own: pd.DataFrame, unused: Split, notes: Notes) -> None:
     """A series that was reported in some years and split in others would show changes that never happened."""
     with_own = own["region"].nunique()
-    words = (
-        f"{figures['file'].iloc[0]}: {unused.source} in {unused.area} is not split, since {with_own} of its "
-        f"{len(unused.regions)} regions have figures in {listing(dict.fromkeys(own['file']))}."
+    words = note(
+        "{}: {} in {} is not split, since {} of its {} regions have figures in {}.",
+        figures["file"].iloc[0],
+        unused.source,
+        unused.area,
+        with_own,
+        len(unused.regions),
+        listing(dict.fromkeys(own["file"])),
     )
     if with_own < len(unused.regions):
-        notes.warn(f"{words} The others have none.")
+        notes.warn(sentences(words, "The others have none."))
     else:
         notes.tell(words)
     compare_totals(figures.merge(own[_COMPARABLE].drop_duplicates()), own, notes)
@@ -113,10 +121,12 @@ def split_caveat(splits: list[Split]) -> str:
 
 def state_splits(splits: list[Split], names: dict[str, str], cooking_share: float, notes: Notes) -> None:
     for split in splits:
-        notes.tell(f"The figures for {split.area} are split among {listing(names[code] for code in split.regions)}.")
+        notes.tell("The figures for {} are split among {}.", split.area, listing(names[code] for code in split.regions))
     if splits:
         notes.assume(
-            f"Of a heating fuel that is split, {cooking_share:.0%} follows its proxy, and the rest that proxy times "
-            f"the heating degree days; less of it below {FULL_HEATING_DAYS:,.0f} degree days. "
-            "Other sectors follow their proxy alone. The bounds do not hold the split's own error."
+            "Of a heating fuel that is split, {:.0%} follows its proxy, and the rest that proxy times the heating "
+            "degree days; less of it below {:,.0f} degree days. Other sectors follow their proxy alone. "
+            "The bounds do not hold the split's own error.",
+            cooking_share,
+            FULL_HEATING_DAYS,
         )

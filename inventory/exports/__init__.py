@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, fields
 from datetime import date
 from typing import Any
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
+from inventory.core.wording import listing
 from inventory.model.execution import Runner
 from inventory.results.stage import Stage
 

@@ -42,9 +42,12 @@ def _adopt(domain: Domain, options: Options, notes: Notes) -> Domain:
         projection = domain.grid.projection
         cause = "sets another WRF_LC_REF_LAT" if projection.kind == LAMBERT else "states the projection otherwise"
         notes.warn(
-            f"The files cover all of {domain.file}, with XCENT = {projection.origin_lon:g} and YCENT = "
-            f"{projection.origin_lat:g}. If MCIP trims its rim or {cause}, CMAQ stops. "
-            "Then give MCIP's GRIDDESC as --domain."
+            "The files cover all of {}, with XCENT = {:g} and YCENT = {:g}. If MCIP trims its rim or {}, CMAQ stops. "
+            "Then give MCIP's GRIDDESC as --domain.",
+            domain.file,
+            projection.origin_lon,
+            projection.origin_lat,
+            cause,
         )
     return domain
 

@@ -14,10 +14,11 @@ import numpy as np
 import shapely
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.units import SECONDS_PER_DAY
+from inventory.core.wording import listing
 from inventory.exports import DEFAULT_SPECIES, Options, Writer
 from inventory.exports.ledger import checked_ledger, state_gaps, write_records
 from inventory.exports.target_cells import EmissionRaster, TargetCells, grams_in_cells
@@ -182,8 +183,9 @@ def _control_lines(out: Path, years: list[int], species: str, notes: Notes) -> l
     folder = out.as_posix()
     if re.search(r"[\s$]", folder):
         notes.warn(
-            f'HEMCO cannot read "{folder}": it splits its line at each space, takes $ for the start of a token, and '
-            "knows no quotes. Move the files to a folder with neither, and change the line to match."
+            'HEMCO cannot read "{}": it splits its line at each space, takes $ for the start of a token, and knows '
+            "no quotes. Move the files to a folder with neither, and change the line to match.",
+            folder,
         )
     times = f"{years[0]}-{years[-1]}/1-12/1/0"  # a single year would pin $YYYY to that file
     return ["# HEMCO_Config.rc", f"0 PCDDF {folder}/emission_$YYYY.nc emission {times} C xy {_UNIT} {species} - 1 1"]

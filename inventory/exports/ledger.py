@@ -45,8 +45,10 @@ def write_records(run: RunFolder, ledger: pd.DataFrame, lines: list[str], stage:
     period_g, cut_off_g = totals[[_PERIOD, _OUTSIDE_MAP]].sum()
     if cut_off_g > FILE_TOLERANCE * period_g:
         notes.warn(
-            f"The files lack {cut_off_g:.3g} g of the {period_g:.3g} g of their period, which the run's own grid cut "
-            "off. If your model covers that area, widen the project's [grid] and run it again."
+            "The files lack {:.3g} g of the {:.3g} g of their period, which the run's own grid cut off. "
+            "If your model covers that area, widen the project's [grid] and run it again.",
+            cut_off_g,
+            period_g,
         )
     write_table(stage, LEDGER, ledger, run.manifest.caveat)
     stage.write_text(CONTROL_LINES, "".join(f"{line}\n" for line in lines))

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.units import SECONDS_PER_HOUR, UG_PER_G
+from inventory.core.wording import listing
 from inventory.exports import Options, Writer
 from inventory.exports.classic_netcdf import Described, write_classic
 from inventory.exports.hourly import TransportModel, prepare_hourly
@@ -51,13 +52,16 @@ def _adopt(domain: Domain, options: Options, notes: Notes) -> Domain:
         domain = _with_land_use(domain, options.land_use.lower())
     if lacking := _lacking_classes(domain):
         notes.warn(
-            f"Do not run WRF-Chem on these files as they are. {domain.file} has no {listing(lacking)}, so WRF would "
-            "reset its land-use classes in mid-run, and may take other land for water, ice or towns. Give your "
-            f"wrfinput as --domain, or name its classes with --land-use: {listing(_LAND_USES)}."
+            "Do not run WRF-Chem on these files as they are. {} has no {}, so WRF would reset its land-use classes "
+            "in mid-run, and may take other land for water, ice or towns. "
+            "Give your wrfinput as --domain, or name its classes with --land-use: {}.",
+            domain.file,
+            listing(lacking),
+            listing(_LAND_USES),
         )
     else:
         classes = listing(f"{name} = {domain.wrf_attributes[name]}" for name in _CLASSES)
-        notes.tell(f"The files have {classes}, which must be those of your wrfinput.")
+        notes.tell("The files have {}, which must be those of your wrfinput.", classes)
     return domain
 
 

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from inventory.core.errors import listing
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.names import is_total
 from inventory.formats.sheets import text
 from inventory.formats.spelling import plain
@@ -27,7 +27,7 @@ def drop_totals(table: Table, keys: Collection[int], notes: Notes) -> None:
             others.append(row)
     if sums and others:
         dropped = listing(row.number for row in sums)
-        notes.warn(f"{table.sheet.label}, row {dropped}: a sum or mean of other rows, which is left out.")
+        notes.warn("{}, row {}: a sum or mean of other rows, which is left out.", table.sheet.label, dropped)
         table.rows = others
 
 

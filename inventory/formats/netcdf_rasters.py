@@ -14,7 +14,8 @@ from affine import Affine
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
+from inventory.core.wording import listing
 from inventory.formats.crs import choose_crs
 from inventory.formats.files import RasterOptions, first_bytes
 from inventory.formats.in_memory import InMemory, Source

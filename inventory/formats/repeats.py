@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.names import is_total
 from inventory.formats.numbers import is_number
@@ -73,8 +74,10 @@ class Repeats:
             notes.tell("Where rows are added, those that are marked as totals are left out.")
         if found := _sum_of_neighbours(parts, fewest=2):
             notes.warn(
-                f"{found.place}: {self.what} equals the sum of the rows beside it. If it is their total, add counts "
-                "it twice: leave it out with where."
+                "{}: {} equals the sum of the rows beside it. If it is their total, add counts it twice: leave it "
+                "out with where.",
+                found.place,
+                self.what,
             )
         return parts
 

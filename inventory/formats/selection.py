@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note, sentences
 from inventory.formats.names import loose_key
 from inventory.formats.sheets import Row, text, tidy
 from inventory.formats.tables import Table
@@ -38,10 +39,11 @@ def having(
     meant = {one: _meant(tidy(one), present) for one in wanted}
     absent = [one for one, found in meant.items() if not found]
     if absent:
-        fault = f'{place}: none of the rows that where keeps has "{absent[0]}".{suggestion(absent[0], present)}'
+        fault = note('{}: none of the rows that where keeps has "{}".', place, absent[0])
+        fault = sentences(fault, suggestion(absent[0], present).strip())
         if len(absent) == len(meant):
             raise InputError(f"{fault} They have {listing(present, 15)}. Correct where.")
-        notes.warn(f"{fault} So there are no figures for {listing(absent)}.")
+        notes.warn(sentences(fault, note("So there are no figures for {}.", listing(absent))))
     kept = set().union(*meant.values())
     return [row for row, own in zip(rows, words, strict=True) if own in kept]
 

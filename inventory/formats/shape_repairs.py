@@ -5,8 +5,9 @@ from itertools import compress
 import numpy as np
 import shapely
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.spatial.date_line import cut_at_date_line, goes_the_long_way
 from inventory.spatial.polygons import polygons_only
 from inventory.spatial.projection import is_geographic
@@ -22,7 +23,7 @@ def areas_only(file: str, shapes: np.ndarray, notes: Notes) -> np.ndarray:
     lost_parts = shapely.get_num_coordinates(areal) != shapely.get_num_coordinates(shapes)
     stray = np.flatnonzero(lost_parts | shapely.is_empty(areal))
     if stray.size:
-        notes.warn(f"{file}: lines, points or empty shapes in feature {listing(stray + 1)} are left out.")
+        notes.warn("{}: lines, points or empty shapes in feature {} are left out.", file, listing(stray + 1))
     if shapely.is_empty(areal).all():
         raise InputError(
             f'{file} holds no polygons. Give a file of areas. A proxy of lines or points has kind = "weight".'
@@ -45,7 +46,7 @@ def the_short_way(file: str, shapes: np.ndarray, crs: str, notes: Notes) -> np.n
             result[i] = cut
             mended.append(i + 1)
     if mended:
-        notes.warn(f"{file}: edges of feature {listing(mended)} span more than 180°, and are taken the short way.")
+        notes.warn("{}: edges of feature {} span more than 180°, and are taken the short way.", file, listing(mended))
     return result
 
 
@@ -53,7 +54,7 @@ def repaired(file: str, shapes: np.ndarray, notes: Notes) -> np.ndarray:
     invalid = np.flatnonzero(~shapely.is_valid(shapes))
     if invalid.size:
         shapes[invalid] = polygons_only(shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False))
-        notes.warn(f"{file}: {invalid.size} invalid shapes were repaired (feature {listing(invalid + 1)}).")
+        notes.warn("{}: {} invalid shapes were repaired (feature {}).", file, invalid.size, listing(invalid + 1))
     return shapes
 
 
@@ -67,7 +68,7 @@ def without_overlaps(file: str, names: list[str], shapes: np.ndarray, kept: np.n
     found = []
     for share, smaller, larger in _overlaps(shapes, areas):
         result[larger] = shapely.difference(result[larger], shapes[smaller])
-        found.append(f"{names[larger]} covers {100 * share:.2g}% of {names[smaller]}")
+        found.append(note("{} covers {:.2g}% of {}", names[larger], 100 * share, names[smaller]))
     left = shapely.area(result) / areas
     if not kept.all() and (left < _LEFT_OF_A_PARENT).any():
         return without_overlaps(file, list(compress(names, kept)), shapes[kept], kept[kept], notes)
@@ -77,7 +78,7 @@ def without_overlaps(file: str, names: list[str], shapes: np.ndarray, kept: np.n
             "Keep one level of regions, each once: in the file, or with only = [...] under [regions]."
         )
     if found:
-        notes.warn(f"{file}: regions overlap, and the smaller one keeps the shared ground: {listing(found, 5)}.")
+        notes.warn("{}: regions overlap, and the smaller one keeps the shared ground: {}.", file, listing(found, 5))
     return polygons_only(result[kept])
 
 

@@ -5,8 +5,11 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import pandas as pd
+
 from inventory.core import limits
 from inventory.core.errors import InputError
+from inventory.core.wording import note
 from inventory.formats.spelling import encoded_once
 
 Cell = str | float
@@ -35,11 +38,11 @@ class Sheet:
 
     @property
     def label(self) -> str:
-        return f'{self.file}, sheet "{self.name}"' if self.name else self.file
+        return note('{}, sheet "{}"', self.file, self.name) if self.name else self.file
 
     def place(self, row: Row, column: int | None = None) -> str:
-        place = f"{self.label}, row {row.number}"
-        return place if column is None else f"{place}, column {column_letters(column)}"
+        place = note("{}, row {}", self.label, row.number)
+        return place if column is None else note("{}, column {}", place, column_letters(column))
 
 
 def column_letters(column: int) -> str:
@@ -80,3 +83,8 @@ def padded_sheet(file: str, name: str, rows: list[Row], separator: str = "") -> 
     width = max((len(row.cells) for row in rows), default=0)
     padded = [Row(row.number, row.cells + [""] * (width - len(row.cells))) for row in rows]
     return Sheet(file, name, padded, separator)
+
+
+def with_places_kept(records: pd.DataFrame) -> pd.DataFrame:
+    """Each column of objects gets its usual type, but for `place`: as plain text it would lose its template."""
+    return records.infer_objects().assign(place=records["place"]) if len(records) else records

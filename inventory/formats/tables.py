@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from inventory.core.errors import InputError, Problems, listing, raise_problems, suggestion
+from inventory.core.errors import InputError, Problems, raise_problems, suggestion
+from inventory.core.wording import listing, note
 from inventory.formats.files import TableOptions
 from inventory.formats.header_rows import REMARK, LabelTest, column_headings, find_header, has_header
 from inventory.formats.in_memory import Source
@@ -37,7 +38,7 @@ class Table:
     @property
     def remarks(self) -> list[str]:
         """Where a unit may stand: the titles, and those footnotes that label one."""
-        return self.titles + [note for note in self.footnotes if re.search(r"单位|\bunits?\b", note, re.IGNORECASE)]
+        return self.titles + [line for line in self.footnotes if re.search(r"单位|\bunits?\b", line, re.IGNORECASE)]
 
     @property
     def columns(self) -> range:
@@ -47,7 +48,7 @@ class Table:
         return " ".join(self.headings[column])
 
     def describe(self, column: int) -> str:
-        return f'{self.sheet.label}, column {column_letters(column)} ("{self.heading(column)}")'
+        return note('{}, column {} ("{}")', self.sheet.label, column_letters(column), self.heading(column))
 
     def matching(self, name: str) -> list[int]:
         """The columns with this whole heading, or else those that have it in one header cell."""

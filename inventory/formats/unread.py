@@ -11,8 +11,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from inventory.core.errors import listing, raise_problems
+from inventory.core.errors import raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.numbers import is_missing, is_number, possible_numbers, read_month, read_year
 from inventory.formats.scale_words import find_multiplier, is_only_a_rate, names_a_rate, without_lead_in
@@ -113,11 +114,13 @@ def find_scales(
             scales.append(scale)
         elif values := column.unexplained():
             shown = listing((f'"{value[:40]}"' for value in values), 4)
-            unexplained.append(f"{column.name} holds {shown}")
+            unexplained.append(note("{} holds {}", column.name, shown))
     if unexplained:
         notes.warn(
-            f"{table.sheet.label} has columns that are not read: {'; '.join(unexplained)}. "
-            "If one is a multiplier or a unit, convert the figures. To end this warning, delete them."
+            "{} has columns that are not read: {}. If one is a multiplier or a unit, convert the figures. "
+            "To end this warning, delete them.",
+            table.sheet.label,
+            listing(unexplained, len(unexplained), separator="; "),
         )
     return scales
 

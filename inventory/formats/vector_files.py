@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
+from inventory.core.wording import listing
 from inventory.formats.decoding import decode
 from inventory.formats.files import GEODATABASE_KEY, apparent_kind, first_bytes, open_zip
 from inventory.formats.in_memory import InMemory, Source, is_layer

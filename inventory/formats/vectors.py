@@ -11,8 +11,9 @@ import pandas as pd
 import shapely
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.crs import choose_crs
 from inventory.formats.decoding import decode, detect_encoding
 from inventory.formats.files import apparent_kind
@@ -57,7 +58,7 @@ class Features:
             )
         unnamed = np.flatnonzero(keys == "") + 1
         if unnamed.size:
-            notes.warn(f"{self.file}: feature {listing(unnamed)} has no value in the key column and is left out.")
+            notes.warn("{}: feature {} has no value in the key column and is left out.", self.file, listing(unnamed))
         groups = pd.Series(self.shapes[usable]).groupby(keys[usable])
         joined = {key: _union(parts.to_numpy()) for key, parts in groups}
         return list(joined), np.array(list(joined.values()))
@@ -99,7 +100,7 @@ def _note_twice_encoded(file: str, attributes: pd.DataFrame, notes: Notes) -> No
     """Labels are mended where they are tidied, as a table's are."""
     words = dict.fromkeys(cell for cell in attributes.to_numpy().ravel() if isinstance(cell, str))
     if mended := [encoded_once(word) for word in words if encoded_once(word) != word]:
-        notes.assume(f"{file}: some names were encoded twice, and are read as {listing(mended, 3)}.")
+        notes.assume("{}: some names were encoded twice, and are read as {}.", file, listing(mended, 3))
 
 
 def read_layer(path: Source, layer: str | None, encoding: str | None, geometry: Geometry) -> RawLayer:

@@ -14,7 +14,8 @@ from pathlib import Path
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, PasswordError
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
+from inventory.core.wording import listing
 from inventory.formats.files import first_bytes, open_zip
 from inventory.formats.numbers import FIRST_YEAR, LAST_YEAR
 from inventory.formats.sheets import Cell, Row, Sheet, check_extent, padded_sheet, tidy

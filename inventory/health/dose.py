@@ -18,7 +18,10 @@ def inhaled_dose(teq_pg_m3: Values, ventilation_m3_day: Values, weight_kg: Value
 
 @formula
 def qin_daily_dose(teq_pg_m3: Values, person: str = "adult") -> Values:
-    """Inhaled pg TEQ per kg per day for an "adult" or a "child", with the constants of Qin et al. (2012)."""
+    """Inhaled pg TEQ per kg per day for an "adult" or a "child", with the constants of Qin et al. (2012).
+
+    `teq_pg_m3` is in pg/m3 whatever its attributes say, so divide a run's map by 1000. `inventory.risk` reads units.
+    """
     require_choice(person, PEOPLE, "person")
     ventilation, time_fraction, weight = PEOPLE[person]
     return inhaled_dose(teq_pg_m3 * time_fraction, ventilation, weight)

@@ -31,7 +31,11 @@ STOVE_SMOKE = {"biomass": (0.413, 0.312), "coal": (0.134, 0.075)}
 def excess_cancer_risk(
     teq_pg_m3: Values, weight_kg: Values = WEIGHT_KG, slope_factor: float = SLOPE_FACTORS["paper"]
 ) -> Values:
-    """Probability of cancer from a lifetime of breathing this air, with the inventory paper's constants. At most 1."""
+    """Probability of cancer from a lifetime of breathing this air, with the inventory paper's constants. At most 1.
+
+    `teq_pg_m3` is in pg/m3 whatever its attributes say, and a run's maps are in fg/m3. For a map use `inventory.risk`,
+    which reads its unit. `slope_factor` is per pg/kg/day.
+    """
     risk = linear_risk(teq_pg_m3, weight_kg, slope_factor)
     return min(risk, 1.0) if isinstance(risk, float) else np.minimum(risk, 1.0)
 

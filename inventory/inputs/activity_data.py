@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import height_class
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
 from inventory.core.totals import ALL, TOTAL
+from inventory.core.wording import listing
 from inventory.emissions.appliances import UNDIVIDED
 from inventory.emissions.combustion import Fuel, FuelBasis
 from inventory.emissions.estimation import ActivityData
@@ -114,14 +115,15 @@ def check_sources(project: Project, data: ActivityData, findings: SectorFindings
             f"{_MOST_SECTORS}: name them by NFR code or GNFR group, which are added by group."
         )
     if unused := sorted(set(project.sectors) - set(groups)):
-        notes.warn(f"[sectors] has {listing(unused)}, which no table has any mass of. Those settings are not used.")
+        notes.warn("[sectors] has {}, which no table has any mass of. Those settings are not used.", listing(unused))
     if unused := sorted(set(project.fuels) - set(fuels) - moved_to):
-        notes.warn(f"[fuels] has {listing(unused)}, which no activity table has. Those settings are not used.")
+        notes.warn("[fuels] has {}, which no activity table has. Those settings are not used.", listing(unused))
     if fuels and findings.with_households:
         notes.warn(
-            "Households are counted twice: by their fuels, and within the masses of "
-            f'{listing(findings.with_households)}. Leave them out there, with ignore = ["{HOUSEHOLDS_NFR}"] in '
-            "Annex I, or remove the fuels."
+            "Households are counted twice: by their fuels, and within the masses of {}. "
+            'Leave them out there, with ignore = ["{}"] in Annex I, or remove the fuels.',
+            listing(findings.with_households),
+            HOUSEHOLDS_NFR,
         )
 
 
@@ -182,7 +184,7 @@ def _factors(fuel: str, project: Project, tabled: dict[Scope, Factor], notes: No
     if tabled:
         raise InputError(f"{fuel} has factors both for its appliances and in a [[factors]] table. Keep one kind.")
     if project.uncertainty.draws:
-        notes.assume(f"The factors of {fuel}'s appliances err together: one draw is high or low for them all.")
+        notes.assume("The factors of {}'s appliances err together: one draw is high or low for them all.", fuel)
     return {name: FuelFactors({GENERAL: factor}) for name, factor in appliance_factors(fuel, settings, notes).items()}
 
 

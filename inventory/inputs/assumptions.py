@@ -2,8 +2,8 @@
 
 from inventory.atmosphere.plume import CALM_M_S
 from inventory.atmosphere.seasons import FULL_HEATING_DAYS, HEATING_BASE_C
-from inventory.core.errors import listing
 from inventory.core.notes import Notes
+from inventory.core.wording import joined_by_and, listing, note
 from inventory.health.risk import SLOPE_FACTORS
 from inventory.inputs.regions import Regions
 from inventory.model.layers import BOUNDS_NOTE, ROUTES
@@ -24,19 +24,19 @@ def state_assumptions(project: Project, regions: Regions, grid: Grid, notes: Not
     state_draws(project.uncertainty, notes)
     if not project.needs_air:
         return
-    notes.assume(f'Concentration route "{air.route}". {ROUTES[air.route]}')
+    notes.assume('Concentration route "{}". {}', air.route, ROUTES[air.route])
     if project.needs_plume:
         notes.assume(_of_plume(air))
         notes.assume(_of_wind(air))
         if air.terrain == "urban":
             notes.warn(
-                f'terrain = "urban" mixes smoke upward everywhere as over a large city. '
-                f"It gave {_URBAN_SHARE:.0%} of the mean measured at Polish stations, and fits even AERMOD's urban "
-                'option worse. Prefer "rural".'
+                'terrain = "urban" mixes smoke upward everywhere as over a large city. It gave {:.0%} of the mean '
+                'measured at Polish stations, and fits even AERMOD\'s urban option worse. Prefer "rural".',
+                _URBAN_SHARE,
             )
         _warn_of_lost_exposure(regions.left_out, grid, notes)
     if air.rain_days is None:
-        notes.assume(f"Rain days follow from the rain's depth, with showers of {air.rain_scale:g} mm.")
+        notes.assume("Rain days follow from the rain's depth, with showers of {:g} mm.", air.rain_scale)
     notes.assume(_of_removal(project.chemistry.partitioning, project.deposition))
     if "ecr" in project.layer_names:
         state_risk(project.risk, notes)
@@ -45,58 +45,71 @@ def state_assumptions(project: Project, regions: Regions, grid: Grid, notes: Not
 def _of_months(air: Air, in_china: bool) -> str:
     if in_china:
         return "Burning follows EDGAR's monthly shares for small combustion in China."
-    return (
-        f"{air.cooking_share:.0%} of fuel is burnt evenly for cooking, "
-        f"and the rest by the heating degree days (base {HEATING_BASE_C} °C) of the places that burn it. "
-        f"Below {FULL_HEATING_DAYS:,.0f} degree days a year, heating's part shrinks in proportion."
+    return note(
+        "{:.0%} of fuel is burnt evenly for cooking, and the rest by the heating degree days (base {} °C) of the "
+        "places that burn it. Below {:,.0f} degree days a year, heating's part shrinks in proportion.",
+        air.cooking_share,
+        HEATING_BASE_C,
+        FULL_HEATING_DAYS,
     )
 
 
 def state_draws(settings: Uncertainty, notes: Notes) -> None:
     if not settings.draws:
         return
-    factor_serves = " and ".join(settings.factor_shared_across) or "of one row"
-    activity_serves = " and ".join(settings.activity_shared_across) or "of one row"
+    factor_serves = joined_by_and(settings.factor_shared_across) or "of one row"
+    activity_serves = joined_by_and(settings.activity_shared_across) or "of one row"
     notes.assume(
-        f"{settings.draws:,} {settings.distribution} draws with seed {settings.seed}. "
-        f"One draw of a factor serves all {factor_serves}; one of fuel use serves all {activity_serves}. {BOUNDS_NOTE}"
+        "{:,} {} draws with seed {}. One draw of a factor serves all {}; one of fuel use serves all {}. {}",
+        settings.draws,
+        settings.distribution,
+        settings.seed,
+        factor_serves,
+        activity_serves,
+        BOUNDS_NOTE,
     )
 
 
 def _of_plume(air: Air) -> str:
-    return (
-        f"The plume: {air.terrain} terrain, release at {air.release_height:g} m, "
-        f"initial spread {air.initial_spread:g} m, reach {air.reach / 1000:g} km. "
-        "Only the regions with activity emit; sources beyond them add nothing."
+    return note(
+        "The plume: {} terrain, release at {:g} m, initial spread {:g} m, reach {:g} km. "
+        "Only the regions with activity emit; sources beyond them add nothing.",
+        air.terrain,
+        air.release_height,
+        air.initial_spread,
+        air.reach / 1000,
     )
 
 
 def _of_wind(air: Air) -> str:
     if air.wind_spread == "none":
         return "The wind always blows at its mean speed, which gives about 30% too little near a source."
-    return f"Wind speeds follow a Rayleigh distribution about their mean, and are at least {CALM_M_S:g} m/s."
+    return note("Wind speeds follow a Rayleigh distribution about their mean, and are at least {:g} m/s.", CALM_M_S)
 
 
 def _of_removal(partitioning: str, rates: Deposition) -> str:
-    speeds = f"{rates.vd_total:g} cm/s in total"
+    speeds = note("{:g} cm/s in total", rates.vd_total)
     if rates.dry == "phase":
-        speeds = f"{rates.vd_gas:g} cm/s for gas and {rates.vd_particle:g} for particles"
-    return (
-        f'Partitioning by "{partitioning}"; dry deposition by "{rates.dry}", '
-        f"{speeds}; particle scavenging ratio {rates.particle_scavenging:,.0f}."
-    )
+        speeds = note("{:g} cm/s for gas and {:g} for particles", rates.vd_gas, rates.vd_particle)
+    template = 'Partitioning by "{}"; dry deposition by "{}", {}; particle scavenging ratio {:,.0f}.'
+    return note(template, partitioning, rates.dry, speeds, rates.particle_scavenging)
 
 
 def state_risk(risk: RiskSettings, notes: Notes) -> None:
     notes.assume(
-        f"Risk is for a lifetime's breathing at {risk.weight:g} kg, "
-        f"with slope factor {risk.slope:g} per pg/kg/day; classes change at {listing(risk.class_limits)}."
+        "Risk is for a lifetime's breathing at {:g} kg, with slope factor {:g} per pg/kg/day; classes change at {}.",
+        risk.weight,
+        risk.slope,
+        listing(risk.class_limits),
     )
     low, high = min(SLOPE_FACTORS.values()), max(SLOPE_FACTORS.values())
     if not low / _FAR_SLOPE <= risk.slope <= high * _FAR_SLOPE:
         notes.doubt(
-            f"risk.slope_factor is {risk.slope:g} per pg/kg/day, far outside the published range of {low:g} to "
-            f"{high:g}. Check it and its unit."
+            "risk.slope_factor is {:g} per pg/kg/day, far outside the published range of {:g} to {:g}. "
+            "Check it and its unit.",
+            risk.slope,
+            low,
+            high,
         )
 
 
@@ -108,6 +121,7 @@ def _warn_of_lost_exposure(regions_left_out: bool, grid: Grid, notes: Notes) -> 
         )
     if grid.resolution > _FINE_ENOUGH_M:
         notes.warn(
-            f"Cells of {grid.resolution / 1000:g} km smooth towns away, so people's exposure and the cases are too "
-            "low: in Belgium by a seventh at 5 km and a third at 25 km, against 1 km. Totals of emission hold."
+            "Cells of {:g} km smooth towns away, so people's exposure and the cases are too low: in Belgium by a "
+            "seventh at 5 km and a third at 25 km, against 1 km. Totals of emission hold.",
+            grid.resolution / 1000,
         )

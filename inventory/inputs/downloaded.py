@@ -34,6 +34,6 @@ def read_downloads(folder: Path, used: Collection[str], notes: Notes) -> list[Do
     try:
         downloads = TypeAdapter(list[Download]).validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))
     except (OSError, ValidationError):
-        notes.warn(f"{SOURCES_FILE} is not as `pcddf init` writes it, so the report shows no licences from it.")
+        notes.warn("{} is not as `pcddf init` writes it, so the report shows no licences from it.", SOURCES_FILE)
         return []
     return [download for download in downloads if download.file in used]

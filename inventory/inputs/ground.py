@@ -13,9 +13,10 @@ from pyproj import CRS
 
 from inventory.atmosphere.dispersion import MOST_FACTOR, coarse_factor
 from inventory.core import limits
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.resources import bundled
+from inventory.core.wording import listing, note, sentences
 from inventory.formats.crs import read_crs
 from inventory.inputs import china
 from inventory.inputs.regions import Regions
@@ -75,9 +76,9 @@ def _warn_of_idle(names: pd.Series, needs_plume: bool, notes: Notes) -> None:
     if names.empty:
         return
     listed = listing(names, _MOST_NAMED) if len(names) < _MOST_NAMED else listing(names)
-    warning = f"No activity is given for {listed}: the maps have nodata there, not zero."
+    warning = note("No activity is given for {}: the maps have nodata there, not zero.", listed)
     if needs_plume:
-        warning += " What is burnt there adds nothing to the air of the others."
+        warning = sentences(warning, "What is burnt there adds nothing to the air of the others.")
     notes.warn(warning)
 
 
@@ -100,8 +101,9 @@ def _named_by_around(around: list[str], regions: Regions, active: pd.DataFrame, 
         )
     if not mapped.all():
         notes.warn(
-            f"Only {listing(active['name'][mapped])} is mapped. Deposition, risk and hot spots count only that, "
-            "while all regions emit and are in the tables of emission."
+            "Only {} is mapped. Deposition, risk and hot spots count only that, while all regions emit and are in "
+            "the tables of emission.",
+            listing(active["name"][mapped]),
         )
     return mapped
 
@@ -215,8 +217,9 @@ def _check_cut(settings: GridSettings, grid: Grid, shapes: np.ndarray, names: li
             f"They are metres in the grid's CRS, where the regions span {listing(extent)}."
         )
     notes.warn(
-        f"The grid cuts off all or part of {listing(beyond)}. "
-        "The mass outside it is in the ledger; risk and hot spots count only what is inside."
+        "The grid cuts off all or part of {}. The mass outside it is in the ledger; risk and hot spots count only "
+        "what is inside.",
+        listing(beyond),
     )
 
 
@@ -234,6 +237,6 @@ def _check_areas(crs: str, shapes: np.ndarray, notes: Notes) -> None:
         )
     if distortion > _NOTED_DISTORTION:
         notes.warn(
-            "grid.crs is not equal-area: "
-            f"values per km2 are per km2 of the map, up to {distortion:.1%} from those on the ground."
+            "grid.crs is not equal-area: values per km2 are per km2 of the map, up to {:.1%} from those on the ground.",
+            distortion,
         )

@@ -60,7 +60,7 @@ def read_project(
         places.append(location(setting))
         plain = as_toml(value, places[-1], folder)
         settings = overridden(settings, places[-1], plain, setting)
-        notes.tell(f"Set for this run: {setting} = {json.dumps(plain, ensure_ascii=False, default=str)}.")
+        notes.tell("Set for this run: {} = {}.", setting, json.dumps(plain, ensure_ascii=False, default=str))
     return validate(settings, Written(source.name, text, tuple(places)), notes), folder
 
 

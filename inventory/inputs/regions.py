@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.core.inventory import REGION_COLUMNS
 from inventory.core.notes import Notes
 from inventory.core.totals import TOTAL
+from inventory.core.wording import listing
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.names import Names
@@ -126,7 +127,7 @@ def read_regions(settings: RegionSettings, folder: Folder, notes: Notes) -> Regi
     else:
         file = dataset_name(folder.file(settings.source))
         shapes = without_overlaps(file, list(regions.table["name"]), regions.shapes, kept, notes)
-    notes.tell(f"Regions: {len(table)} from {settings.source}.")
+    notes.tell("Regions: {} from {}.", len(table), settings.source)
     return replace(regions, table=table, shapes=shapes)
 
 

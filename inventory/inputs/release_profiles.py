@@ -5,9 +5,10 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.sectors import GROUPS, STATIONARY, sector_name
 from inventory.formats.files import TableOptions
 from inventory.formats.in_memory import Source
@@ -73,8 +74,8 @@ def _add_sheet(profiles: ReleaseProfiles, sheet: Sheet, wanted: set[str], option
             f'or "{_ALL}".'
         )
     if unknown:
-        notes.warn(f"{sheet.label}: {listing(unknown)} names no fuel or sector of this run, and is not used.")
-    notes.tell(f"{sheet.label} gives the {kind} of {listing(used, 20)}.")
+        notes.warn("{}: {} names no fuel or sector of this run, and is not used.", sheet.label, listing(unknown))
+    notes.tell("{} gives the {} of {}.", sheet.label, kind, listing(used, 20))
 
 
 def _group(word: str) -> str | None:

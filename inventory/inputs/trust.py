@@ -1,5 +1,6 @@
 """How far a cell of a run can be trusted, in words: the map's true resolution, and its measured scatter."""
 
+from inventory.core.wording import note
 from inventory.emissions.plausibility import is_fluid
 from inventory.model.saturation import USUAL_SATURATION
 from inventory.model.setup import Proxies, Saturated
@@ -25,29 +26,41 @@ def trust_statements(project: Project, proxies: Proxies, cell_m: float) -> list[
         statements.append(_UNTESTED_CELLS)
     if project.needs_air and not project.needs_plume:
         statements.append(
-            f"The air's maps are no finer than the {project.air.driving_field} that the project gives, and their "
-            "scatter has not been measured. `pcddf evaluate` scores them against your own stations."
+            note(
+                "The air's maps are no finer than the {} that the project gives, and their scatter has not been "
+                "measured. `pcddf evaluate` scores them against your own stations.",
+                project.air.driving_field,
+            )
         )
     return statements
 
 
 def _of_resolution(key: str, proxy: Proxy | None, cell_m: float) -> str:
-    cells = f"the cells of {cell_m / 1000:g} km"
+    cell_km = cell_m / 1000
     if proxy is None:
-        return f"Fuel that is spread by area is even within each region, so {cells} show nothing finer than a region."
+        template = (
+            "Fuel that is spread by area is even within each region, so the cells of {:g} km show nothing finer than a "
+            "region."
+        )
+        return note(template, cell_km)
     if proxy.placed:
-        return f'What follows "{key}" lies on its lines or points, so {cells} are as true as their weights are.'
-    detail = f"about {_rounded_km(proxy.detail_m):g} km"
+        template = (
+            'What follows "{}" lies on its lines or points, so the cells of {:g} km are as true as their weights are.'
+        )
+        return note(template, key, cell_km)
+    detail_km = _rounded_km(proxy.detail_m)
     source = "pixels" if proxy.raster else "areas (where the median person lives)"
     if proxy.detail_m > _COARSER * cell_m:
-        return (
-            f'The true resolution is {detail}, the size of the {source} of "{key}", and not that of {cells}. '
+        template = (
+            'The true resolution is about {:g} km, the size of the {} of "{}", and not that of the cells of {:g} km. '
             "Within one, the map knows nothing of where people live."
         )
-    return (
-        f'The true resolution is at best that of {cells}: "{key}" has {source} of {detail}. '
+        return note(template, detail_km, source, key, cell_km)
+    template = (
+        'The true resolution is at best that of the cells of {:g} km: "{}" has {} of about {:g} km. '
         "A proxy that was itself made from coarser counts is no truer than those."
     )
+    return note(template, cell_km, key, source, detail_km)
 
 
 def _rounded_km(metres: float) -> float:
@@ -66,18 +79,22 @@ def _of_scatter(project: Project, proxies: Proxies, cell_m: float) -> str:
         and all(proxies.by_key[key].detail_m <= _COARSER * cell_m for key in proxies.of_people.values())
     )
     if not is_like_the_test:
-        return (
-            "How far a cell's concentration is from the truth has not been measured for a run like this one. "
-            "The only test is of households' solid fuels, spread by a population grid of 1 km, and there the map did "
-            f"no better than one constant for the whole country. The bounds do not hold this error. {_UNTESTED_CELLS}"
+        return note(
+            "How far a cell's concentration is from the truth has not been measured for a run like this one. The "
+            "only test is of households' solid fuels, spread by a population grid of 1 km, and there the map did no "
+            "better than one constant for the whole country. The bounds do not hold this error. {}",
+            _UNTESTED_CELLS,
         )
     scatter, method = (SATURATED_SCATTER, "With") if USUAL_SATURATION in saturations else (PLAIN_SCATTER, "Without")
-    return (
-        f"{method} saturation, a cell's concentration scatters about the measured one by a factor of {scatter:g} (one "
-        "standard deviation), so one cell in three is further off than that. One constant for the whole country does "
-        f"better, with {CONSTANT_SCATTER:g}. The bounds do not hold this error. It was measured on Poland's census "
-        "grid of 1 km at 149 stations, with benzo[a]pyrene, which comes from the same stoves, and not with dioxins. "
-        f"{_UNTESTED_CELLS}"
+    return note(
+        "{} saturation, a cell's concentration scatters about the measured one by a factor of {:g} (one standard "
+        "deviation), so one cell in three is further off than that. One constant for the whole country does better, "
+        "with {:g}. The bounds do not hold this error. It was measured on Poland's census grid of 1 km at 149 "
+        "stations, with benzo[a]pyrene, which comes from the same stoves, and not with dioxins. {}",
+        method,
+        scatter,
+        CONSTANT_SCATTER,
+        _UNTESTED_CELLS,
     )
 
 

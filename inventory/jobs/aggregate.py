@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.totals import TOTAL
 from inventory.core.units import MILLION, UG_PER_G
+from inventory.core.wording import listing
 from inventory.formats.files import Folder
 from inventory.inputs.china import CHINA
 from inventory.inputs.regions import Regions, read_regions
@@ -197,11 +198,12 @@ def _note_inexact_areas(names: pd.Series, sums: YearSums, notes: Notes) -> None:
     )
     cells = sums.cells[_AREAS]
     if empty := list(names[cells == 0]):
-        notes.warn(f"The run has no data in {listing(empty)}: their figures are empty, not zero.")
+        notes.warn("The run has no data in {}: their figures are empty, not zero.", listing(empty))
     if coarse := list(names[sums.split_cells[_AREAS] > _MOST_SPLIT * cells]):
         notes.warn(
-            f"Most of {listing(coarse)} lies in cells that are split by area, so the figures there are rough. "
-            "Run the project on finer cells."
+            "Most of {} lies in cells that are split by area, so the figures there are rough. "
+            "Run the project on finer cells.",
+            listing(coarse),
         )
 
 
@@ -216,7 +218,7 @@ def _warn_of_unmapped_land(run: RunFolder, names: pd.Series, areas: np.ndarray, 
     land_km2 = np.bincount(pieces.zone, shapely.area(pieces.shapes) / 1e6, minlength=len(has_cells))
     is_cut = sums.cells[has_cells] * run.grid.cell_km2 < _WHOLE * land_km2
     if cut := list(names.iloc[has_cells[is_cut]]):
-        notes.warn(f"Only a part of {listing(cut)} is on the run's map, and the figures there are of that part alone.")
+        notes.warn("Only a part of {} is on the run's map, and the figures there are of that part alone.", listing(cut))
 
 
 def _write(stage: Stage, table: pd.DataFrame, shapes: np.ndarray, run: RunManifest) -> None:

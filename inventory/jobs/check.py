@@ -48,12 +48,18 @@ def check(project: ProjectSource, *, settings: Settings | None = None) -> Findin
     disk_bytes = needs.results + needs.scratch
     inventory, grid = prepared.inventory, prepared.setup.ground.grid
     notes.tell(
-        f"Years: {', '.join(map(str, inventory.years))}. Fuels: {', '.join(inventory.sources)}. "
-        f"{len(inventory.regions)} regions have activity."
+        "Years: {}. Fuels: {}. {} regions have activity.",
+        ", ".join(map(str, inventory.years)),
+        ", ".join(inventory.sources),
+        len(inventory.regions),
     )
     notes.tell(
-        f"Grid: {grid.width} x {grid.height} cells of {grid.resolution:g} m. "
-        f"A run needs about {size_in_words(needs.memory)} of memory and up to {size_in_words(disk_bytes)} of disk."
+        "Grid: {} x {} cells of {:g} m. A run needs about {} of memory and up to {} of disk.",
+        grid.width,
+        grid.height,
+        grid.resolution,
+        size_in_words(needs.memory),
+        size_in_words(disk_bytes),
     )
     for statement in prepared.trust:
         notes.tell(statement)
@@ -75,8 +81,8 @@ def _try_scenarios(project: ProjectSource, settings: Settings | None, scenarios:
             estimate_needs(prepare(project, scenario, own, settings), own)
         except InputError as error:
             for problem in error.problems:
-                notes.warn(f'The scenario "{scenario}" cannot be run. {problem}')
+                notes.warn('The scenario "{}" cannot be run. {}', scenario, problem)
             continue
         for warning in own.warnings:
             if warning not in known:
-                notes.warn(f'In the scenario "{scenario}": {warning}')
+                notes.warn('In the scenario "{}": {}', scenario, warning)

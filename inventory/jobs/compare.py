@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.totals import ALL, TOTAL
+from inventory.core.wording import listing
 from inventory.display.atlas import Atlas
 from inventory.display.qgis import write_qgis
 from inventory.display.report import write_report
@@ -121,8 +122,8 @@ def _avoided(first: RunFolder, second: RunFolder, changes: pd.DataFrame, notes: 
     unlike = np.abs(difference("deposition", "area_km2")) > _SAME_AREA_KM2
     if unlike.any():
         notes.warn(
-            f"The runs know the air over different parts of {listing(rows['name'][unlike].unique())}. "
-            "What is avoided there is left empty."
+            "The runs know the air over different parts of {}. What is avoided there is left empty.",
+            listing(rows["name"][unlike].unique()),
         )
     for name, (source, column) in _AVOIDED.items():
         table[name] = np.where(unlike, np.nan, difference(source, column))

@@ -10,8 +10,9 @@ from typing import Any
 
 import jinja2
 
-from inventory.core.errors import InputError, RunError, listing
+from inventory.core.errors import InputError, RunError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.downloads import people
 from inventory.downloads.boundaries import fetch_boundaries
 from inventory.downloads.extent import choose_extent
@@ -67,7 +68,7 @@ def _any_country(country: Country, years: list[int] | None, fetcher: Fetcher, no
         population=population,
     )
     notes.tell(
-        f"Fuel use is the national figure of {fuel.service} for {listing(fuel.years, 30)}, split among the regions."
+        "Fuel use is the national figure of {} for {}, split among the regions.", fuel.service, listing(fuel.years, 30)
     )
     notes.tell("The factors are EMEP/EEA Tier 1.")
     return _with_downloads({PROJECT_FILE: text}, [boundaries.file, fuel.file, *population.values()])
@@ -80,7 +81,7 @@ def _china(country: Country, years: list[int] | None, fetcher: Fetcher, notes: N
     years = years or known_years
     if others := [year for year in years if year not in known_years]:
         notes.warn(
-            f"The national masses are those of {listing(known_years)}, so those of {listing(others)} are filled."
+            "The national masses are those of {}, so those of {} are filled.", listing(known_years), listing(others)
         )
     failures: list[str] = []
     census = _attempt(lambda: fetcher.get(people.CENSUS), failures)
@@ -100,8 +101,10 @@ def _china(country: Country, years: list[int] | None, fetcher: Fetcher, notes: N
         rural_people=people.RURAL_PEOPLE,
     )
     notes.tell(
-        "The provinces' fuel use is a stand-in, split from national masses. For real coal figures, put the CEADs "
-        f"provincial energy inventories of {listing(years, 30)} (from ceads.net) in {fetcher.folder / _CEADS_FOLDER}."
+        "The provinces' fuel use is a stand-in, split from national masses. "
+        "For real coal figures, put the CEADs provincial energy inventories of {} (from ceads.net) in {}.",
+        listing(years, 30),
+        fetcher.folder / _CEADS_FOLDER,
     )
     rows = [f"China,{year},{fuel},{mass},Mt\n" for fuel, masses in NATIONAL_MT.items() for year, mass in masses.items()]
     texts = {PROJECT_FILE: text, _NATIONAL_TABLE: "region,year,fuel,amount,unit\n" + "".join(rows)}

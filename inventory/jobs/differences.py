@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import listing, raise_problems
+from inventory.core.errors import raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.emissions.decomposition import common_unit
 from inventory.emissions.phases import warn_of_unlike_phases
 from inventory.project.schema.fuel import FuelSettings
@@ -81,8 +82,10 @@ def require_like_gaps(first: RunFolder, second: RunFolder, pairs: list[tuple[int
             )
         if between_years:
             notes.warn(
-                f"Only one of {year_a} and {year_b} has a figure for {listing(between_years, _MOST_LISTED)}. "
-                "The totals and the maps show that gap as a change."
+                "Only one of {} and {} has a figure for {}. The totals and the maps show that gap as a change.",
+                year_a,
+                year_b,
+                listing(between_years, _MOST_LISTED),
             )
     raise_problems(problems)
 
@@ -104,32 +107,33 @@ def warn_of_phases(first: RunFolder, second: RunFolder, pairs: list[tuple[int, i
 def warn_of_differences(a: RunManifest, b: RunManifest, notes: Notes) -> None:
     if settings := sorted(set(_unlike_settings("", _settings(a, other=b), _settings(b, other=a)))):
         notes.warn(
-            f"The runs also differ in the settings {listing(settings, _MOST_LISTED)}, "
-            "which is part of the differences shown."
+            "The runs also differ in the settings {}, which is part of the differences shown.",
+            listing(settings, _MOST_LISTED),
         )
     # A run lists its project file first. What differs in that has just been told.
     in_a, in_b = (dict(list(run.inputs.items())[1:]) for run in (a, b))
     if replaced := [name for name, digest in in_a.items() if in_b.get(name, digest) != digest]:
         notes.warn(
-            f"Both runs read {listing(replaced, _MOST_LISTED)}, but the contents changed between them. "
-            "That is part of the differences shown."
+            "Both runs read {}, but the contents changed between them. That is part of the differences shown.",
+            listing(replaced, _MOST_LISTED),
         )
     in_both = set(in_a.values()) & set(in_b.values())
     if files := sorted(name for name in in_a.keys() ^ in_b.keys() if (in_a | in_b)[name] not in in_both):
-        notes.warn(f"Only one run read {listing(files, _MOST_LISTED)}. That is part of the differences shown.")
+        notes.warn("Only one run read {}. That is part of the differences shown.", listing(files, _MOST_LISTED))
     if versions := list(_unlike_versions(a.versions, b.versions)):
         notes.warn(
-            f"Different versions made the runs ({'; '.join(versions)}), so a change of method may show as a change "
-            "in the results. Run both again with one version."
+            "Different versions made the runs ({}), so a change of method may show as a change in the results. "
+            "Run both again with one version.",
+            listing(versions, len(versions), separator="; "),
         )
     if lone := set(a.fuels) ^ set(b.fuels):
-        notes.warn(f"Only one run has {listing(sorted(lone))}. In the other it counts as zero.")
+        notes.warn("Only one run has {}. In the other it counts as zero.", listing(sorted(lone)))
 
 
 def _unlike_versions(a: dict[str, str], b: dict[str, str]) -> Iterator[str]:
     for name in _VERSIONS:
         if a.get(name) != b.get(name):
-            yield f"{name}: {a.get(name, 'none')} in A, {b.get(name, 'none')} in B"
+            yield note("{}: {} in A, {} in B", name, a.get(name, "none"), b.get(name, "none"))
 
 
 def _settings(run: RunManifest, other: RunManifest) -> dict[str, Any]:
@@ -186,8 +190,9 @@ def unlike_fuels(first: RunFolder, second: RunFolder, notes: Notes) -> list[str]
     unlike = [str(fuel) for fuel, of_fuel in rows.groupby("fuel") if not _is_one_measure(of_fuel, fuel in stated)]
     if unlike:
         notes.warn(
-            f"The causes of the change are left empty where {listing(unlike)} is burnt: the runs measure it by mass "
-            "and by energy, or convert it differently. Give both the same heating_value under [fuels]."
+            "The causes of the change are left empty where {} is burnt: the runs measure it by mass and by energy, "
+            "or convert it differently. Give both the same heating_value under [fuels].",
+            listing(unlike),
         )
     return unlike
 

@@ -13,11 +13,12 @@ import shapely
 import xarray as xr
 
 from inventory.chemistry.toxicity import tef_label
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.inventory import Inventory, with_all_columns
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.units import YEAR_DAYS
+from inventory.core.wording import listing
 from inventory.emissions.plausibility import most_believed_g
 from inventory.formats.files import Folder
 from inventory.formats.numbers import read_year
@@ -177,7 +178,7 @@ def _project(
             f"The emission is in {tef_label(str(scheme))}, and is not converted to {label}. Leave tef out."
         )
     if not scheme:
-        notes.assume(f"The emission names no TEF scheme, so it is taken as PCDD/Fs in {label}.")
+        notes.assume("The emission names no TEF scheme, so it is taken as PCDD/Fs in {}.", label)
     return project, folder
 
 
@@ -202,7 +203,7 @@ def _ground(settings: GridSettings, raster: Raster, regions: Regions, notes: Not
             ground = place(GridSettings(crs=own.crs, resolution=resolution, bounds=list(own.bounds)))
             return ground, resolution == own.resolution
     resolution = settings.resolution or _round_side_m(raster)
-    notes.assume(f"The emission is regridded to cells of {resolution:g} m. Within one of its pixels it is even.")
+    notes.assume("The emission is regridded to cells of {:g} m. Within one of its pixels it is even.", resolution)
     return place(GridSettings(crs=settings.crs, resolution=resolution)), False
 
 
@@ -280,9 +281,11 @@ class _Gridded:
 
 
 def _state_mass(grams: float, km2: float, pollutant: Pollutant, notes: Notes) -> None:
-    notes.tell(f"The emission adds up to {grams:.6g} g {pollutant.label} a year.")
+    notes.tell("The emission adds up to {:.6g} g {} a year.", grams, pollutant.label)
     if grams > most_believed_g(km2, pollutant):
         notes.doubt(
-            f"The emission adds up to {grams:,.0f} g a year, which is beyond belief for PCDD/Fs on {km2:,.0f} km2. "
-            'Check attrs["units"], which xarray keeps through arithmetic.'
+            "The emission adds up to {:,.0f} g a year, which is beyond belief for PCDD/Fs on {:,.0f} km2. "
+            'Check attrs["units"], which xarray keeps through arithmetic.',
+            grams,
+            km2,
         )

@@ -15,8 +15,9 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import InMemory, is_layer
 from inventory.inputs.ground import place_regions
@@ -165,7 +166,7 @@ class Downscaler:
         amounts = self._aligned(frame)
         notes = Notes()
         if lacking := list(compress(self._names, np.isnan(amounts).any(axis=1))):
-            notes.warn(f"There is no figure for {listing(lacking)}: the cells there are NaN, not zero.")
+            notes.warn("There is no figure for {}: the cells there are NaN, not zero.", listing(lacking))
         notes.issue_warnings()
 
         maps = self._maps(partial(_spread, self._allocation, self._key, amounts), amounts.shape[1])
@@ -287,10 +288,12 @@ def _proxy_file(proxy: Any, kind: str, weight: str | None, folder: Folder, notes
         if not has_polygons:
             kind = "weight"
         if numeric and not weight:
-            notes.warn(f"Each line of {source} weighs its length, and each point 1. To use {numeric}, give weight=...")
+            notes.warn(
+                "Each line of {} weighs its length, and each point 1. To use {}, give weight=...", source, numeric
+            )
     elif kind == "count" and is_per_area(units := str(getattr(proxy, "attrs", {}).get("units", ""))):
         notes.warn(
-            f'{source} is in "{units}", but is read as an amount in each pixel. For a density, give kind="density".'
+            '{} is in "{}", but is read as an amount in each pixel. For a density, give kind="density".', source, units
         )
     settings = checked(ProxySettings, {"source": source, "kind": kind, "column": weight}, "downscale")
     return ProxyFile(key=_KEY, name=_KEY, source=source, settings=settings)

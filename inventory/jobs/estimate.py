@@ -111,7 +111,7 @@ def _warn_of_totals_among_regions(rows: pd.DataFrame, notes: Notes) -> None:
     others = grams.sum() - grams
     is_sum = (grams - others).abs() <= _ROUNDING * grams
     for region in grams.index[(is_sum | grams.isna()).all(axis=1) & (grams.sum(axis=1) > 0)]:
-        notes.doubt(f'{region} equals the sum of the other regions. If it is their total, call it "Total" or drop it.')
+        notes.doubt('{} equals the sum of the other regions. If it is their total, call it "Total" or drop it.', region)
 
 
 @dataclass

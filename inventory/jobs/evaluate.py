@@ -142,31 +142,37 @@ def _score_row(pairs: pd.DataFrame, group: str, by: str) -> dict[str, object]:
 def _state_method(run: RunFolder, band: MapBand, stations: Stations, notes: Notes) -> None:
     measurements = stations.measurements
     notes.assume(
-        f"{stations.points.table.describe(measurements.column)} is read in {measurements.unit.label}. Each station is "
-        f"set against its own cell of {run.grid.resolution / 1000:g} km in the layer {band.name}."
+        "{} is read in {}. Each station is set against its own cell of {:g} km in the layer {}.",
+        stations.points.table.describe(measurements.column),
+        measurements.unit.label,
+        run.grid.resolution / 1000,
+        band.name,
     )
-    notes.assume(f"The map: {ROUTES[str(run.manifest.route)]}")
+    notes.assume("The map: {}", ROUTES[str(run.manifest.route)])
     notes.assume(
-        "The biases are positive, or above 1, where the map is too high. The constant is the stations' geometric mean. "
-        f"Intervals are 95%, from resampling the stations, and need {FEWEST_FOR_INTERVALS} of them."
+        "The biases are positive, or above 1, where the map is too high. The constant is the stations' geometric "
+        "mean. Intervals are 95%, from resampling the stations, and need {} of them.",
+        FEWEST_FOR_INTERVALS,
     )
 
 
 def _warn_of_poor_scores(overall: pd.Series, pairs: pd.DataFrame, notes: Notes) -> None:
     if zeros := overall["n"] - overall["n_log"]:
-        notes.warn(f"{zeros} pairs hold a zero, and are left out of r_log, geometric_bias and scatter.")
+        notes.warn("{} pairs hold a zero, and are left out of r_log, geometric_bias and scatter.", zeros)
     if repeated := pairs[pairs["status"] == SCORED].duplicated(["x", "y", "year"]).sum():
-        notes.warn(f"{repeated} rows repeat an earlier one's place and year. Each counts as a pair of its own.")
+        notes.warn("{} rows repeat an earlier one's place and year. Each counts as a pair of its own.", repeated)
     bias = overall["geometric_bias"]
     if max(bias, 1 / bias) > _FAR_OFF:
         notes.warn(
-            f"The map is typically {bias:.2g} times the measurements. Check their unit, and whether they hold sources "
-            "that the run does not. The correlations and the scatter do not depend on that factor."
+            "The map is typically {:.2g} times the measurements. Check their unit, and whether they hold sources "
+            "that the run does not. The correlations and the scatter do not depend on that factor.",
+            bias,
         )
     if overall["scatter"] >= overall["constant_scatter"]:
         notes.warn(
-            f"The map's pattern does no better than a constant: its scatter is a factor of {overall['scatter']:.2f}, "
-            f"against {overall['constant_scatter']:.2f}."
+            "The map's pattern does no better than a constant: its scatter is a factor of {:.2f}, against {:.2f}.",
+            overall["scatter"],
+            overall["constant_scatter"],
         )
 
 

@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.inventory import Inventory
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.splitting import Split, split_caveat, state_splits
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS
 from inventory.core.units import MILLION
+from inventory.core.wording import listing
 from inventory.emissions.published_factors import pcddf
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import InMemory
@@ -89,8 +90,9 @@ def risk(
     fg_m3 = _known_amounts(array, "concentration") * (grams_m3 / GRAMS["fg"])
     if not fg_m3.chunks and (fg_m3 > _MOST_BELIEVED_FG_M3).any():
         notes.doubt(
-            f"The concentration reaches {float(fg_m3.max()):,.0f} fg/m3, which is beyond belief for outdoor air. "
-            'Check attrs["units"], which xarray keeps through arithmetic.'
+            "The concentration reaches {:,.0f} fg/m3, which is beyond belief for outdoor air. "
+            'Check attrs["units"], which xarray keeps through arithmetic.',
+            float(fg_m3.max()),
         )
     ecr = capped_per_million(settings.model.ecr_per_million(fg_m3))
     maps = {"ecr": (ecr, plain_layers(pcddf("i-tef"))["ecr"].attributes(TOTAL))}
@@ -206,4 +208,6 @@ def _warn_of_unknown_people(air: xr.DataArray, people: xr.DataArray, notes: Note
     has_air = air.notnull()
     lacks_people = has_air & people.isnull()
     if (share := float(lacks_people.mean() / has_air.mean())) > _NOTED_SHARE:
-        notes.warn(f"<population> is missing in {share:.0%} of the cells with air. A sum of the cases leaves them out.")
+        notes.warn(
+            "<population> is missing in {:.0%} of the cells with air. A sum of the cases leaves them out.", share
+        )

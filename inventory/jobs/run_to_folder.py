@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from inventory.core.notes import Notes
+from inventory.core.wording import sentences
 from inventory.display.atlas import Atlas
 from inventory.display.qgis import write_qgis
 from inventory.display.report import write_report
@@ -145,7 +146,7 @@ def run_to_folder(prepared: Prepared, formats: list[str], stage: Stage, runner: 
         from inventory.display.plotting import lacking_font  # loads matplotlib
 
         if problem := lacking_font(manifest.language):
-            notes.warn(f"{problem} Until then they are in English.")
+            notes.warn(sentences(problem, "Until then they are in English."))
     outlines = outline_digests(regions["region"], shapes)
     manifest = replace(manifest, styles=atlas.styles, outlines=outlines, notes=NotesRecord.of(notes))
     _write_for_people(prepared, manifest, tables, atlas, stage=stage, runner=runner.local())

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from inventory.chemistry.toxicity import tef_label
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS, Pollutant
 from inventory.core.units import MONTH_DAYS, YEAR_DAYS
+from inventory.core.wording import listing
 from inventory.inputs.stations.measurements import CONCENTRATION, DEPOSITION, MeasuredUnit
 from inventory.inputs.stations.station_table import Stations
 from inventory.model.layers import LOWER, TOTAL, UPPER, Layer
@@ -77,15 +78,22 @@ def check_same_quantity(band: MapBand, pollutant: Pollutant, stations: Stations,
         return
     if unit.tef:
         notes.warn(
-            f"{place} is in {tef_label(unit.tef)}, but the run is in {pollutant.label}, and neither is converted. "
-            f'That shifts the biases. For a like comparison, run with chemistry.tef = "{unit.tef}".'
+            "{} is in {}, but the run is in {}, and neither is converted. That shifts the biases. "
+            'For a like comparison, run with chemistry.tef = "{}".',
+            place,
+            tef_label(unit.tef),
+            pollutant.label,
+            unit.tef,
         )
     elif unit.is_teq:
-        notes.assume(f"{place} names no TEF scheme, so it is taken as {pollutant.label}.")
+        notes.assume("{} names no TEF scheme, so it is taken as {}.", place, pollutant.label)
     else:
         notes.warn(
-            f"{place} does not say that it is a TEQ, but is taken as {pollutant.label}. If it is the congeners' plain "
-            f'mass, which is many times larger, run with chemistry.tef = "{MASS}".'
+            "{} does not say that it is a TEQ, but is taken as {}. If it is the congeners' plain mass, which is many "
+            'times larger, run with chemistry.tef = "{}".',
+            place,
+            pollutant.label,
+            MASS,
         )
 
 
@@ -94,8 +102,12 @@ def _warn_of_another_part(band: MapBand, heading: str, place: str, notes: Notes)
     parts = [part for part, words in _PARTS_OF_DEPOSITION.items() if words.search(heading)]
     if band.layer.name == "deposition" and len(parts) == 1 and band.name != f"deposition_{parts[0]}":
         notes.warn(
-            f"{place} seems to hold {parts[0]} deposition alone, but is set against the layer {band.name}. "
-            f"If so, give the layer deposition_{parts[0]}."
+            "{} seems to hold {} deposition alone, but is set against the layer {}. "
+            "If so, give the layer deposition_{}.",
+            place,
+            parts[0],
+            band.name,
+            parts[0],
         )
 
 
@@ -139,7 +151,7 @@ def _map_years(run_years: list[int], stations: Stations, chosen: int | None, not
     wanted = run_years if chosen is None else [chosen]
     own = stations.years
     if own is None or np.isnan(own).all():
-        notes.assume(f"The stations name no year, and are set against the map of {wanted[-1]}.")
+        notes.assume("The stations name no year, and are set against the map of {}.", wanted[-1])
         return np.full(len(stations.names), float(wanted[-1]))
     if np.isin(own, wanted).any():
         return np.where(np.isin(own, wanted), own, np.nan)
@@ -149,7 +161,7 @@ def _map_years(run_years: list[int], stations: Stations, chosen: int | None, not
             f"{stations.file} is of {measured_in}, but the run has {listing(run_years, 30)}. "
             "To set them against another year's map, name it as year."
         )
-    notes.warn(f"The stations are of {measured_in}, but are set against the map of {chosen}.")
+    notes.warn("The stations are of {}, but are set against the map of {}.", measured_in, chosen)
     return np.full(len(own), float(chosen))
 
 
@@ -178,6 +190,9 @@ def _report_unscored(pairs: pd.DataFrame, file: str, notes: Notes) -> None:
         )
     for status, names in unscored:
         notes.warn(
-            f"{len(names)} of {len(pairs)} stations are not scored ({status}): {listing(names, _MOST_NAMED)}. "
-            "They are in pairs.csv."
+            "{} of {} stations are not scored ({}): {}. They are in pairs.csv.",
+            len(names),
+            len(pairs),
+            status,
+            listing(names, _MOST_NAMED),
         )

@@ -58,8 +58,9 @@ def with_risk(
     kept = np.divide(in_cells, uncapped, out=np.ones(len(table)), where=np.asarray(is_capped))
     if (highest > MILLION).any():
         notes.doubt(
-            f"In {year.year} the risk of cancer would pass 1 in some cells, and is held at 1 there. No air is so foul: "
-            "check the amounts, the factors, the slope factor and their units."
+            "In {} the risk of cancer would pass 1 in some cells, and is held at 1 there. "
+            "No air is so foul: check the amounts, the factors, the slope factor and their units.",
+            year.year,
         )
     weighted = risk.ecr_per_million(table["weighted_concentration_fg_m3"])
     table["weighted_ecr_per_million"] = capped_per_million(weighted * kept)
@@ -114,12 +115,12 @@ def deposition_ledger(
 def _warn_of_imbalance(year: int, closure: float, scale: float, notes: Notes) -> None:
     if abs(closure - 1) <= _NOTED_IMBALANCE and scale >= 1 - _NOTED_IMBALANCE:
         return
-    warning = (
-        f"In {year} the weather is uneven enough that the deposition ledger accounts for {closure:.0%} of the emission"
-    )
+    uneven = "In {} the weather is uneven enough that the deposition ledger accounts for {:.0%} of the emission"
     if scale < 1:
-        warning += f", after the air's values were scaled by {scale:.2f} to keep deposition below emission"
-    notes.warn(f"{warning}.")
+        scaled = ", after the air's values were scaled by {:.2f} to keep deposition below emission."
+        notes.warn(uneven + scaled, year, closure, scale)
+    else:
+        notes.warn(uneven + ".", year, closure)
 
 
 def sector_share_table(rows: RegionRows, sums: AirSums, sectors: tuple[str, ...]) -> pd.DataFrame:

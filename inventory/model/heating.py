@@ -76,8 +76,9 @@ def month_shares(
         mistimed = max(mistimed, float(np.average(departure, weights=emission)))
     if mistimed > _NOTED_MISTIMING and any(parts_by_year.values()):
         notes.warn(
-            f"The climate differs across the regions, but one season of burning serves them all, so {mistimed:.0%} "
-            "of it is put in another month than its own place's. For monthly results, run each climate by itself."
+            "The climate differs across the regions, but one season of burning serves them all, so {:.0%} of it is "
+            "put in another month than its own place's. For monthly results, run each climate by itself.",
+            mistimed,
         )
     return found
 
@@ -98,7 +99,7 @@ def split_shares(
         proxy = setup.proxies.of_source[split.source, year]
         weights = totals[proxy]
         if not weights[members].any():
-            notes.warn(f'The proxy "{proxy}" has nothing in {split.area}, so its {split.source} is split by area.')
+            notes.warn('The proxy "{}" has nothing in {}, so its {} is split by area.', proxy, split.area, split.source)
             weights = totals[AREA]
         degree_days = heating_degree_days(places.temperature.table(year)).sum(axis=0) @ places.of(proxy)
         unheated_share = 1.0 if split.source in seasons.of_groups else seasons.cooking_share

@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from inventory.core.errors import listing
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
 from inventory.core.values import Values
+from inventory.core.wording import listing, note
 from inventory.model.allocation import Allocation, Tiling, WeightStore
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner
@@ -89,11 +89,14 @@ def warn_of_city_burning(
     in_cities = _shares_in_cities(people, allocation, runner)
     shares = {part.source: in_cities @ part.amounts / part.amounts.sum() for part in plain if part.amounts.any()}
     if much := {fuel: share for fuel, share in shares.items() if share > _MUCH}:
-        amounts = listing(f"{share:.0%} of {fuel}" for fuel, share in much.items())
+        amounts = listing(note("{:.0%} of {}", share, fuel) for fuel, share in much.items())
         notes.warn(
-            f"Plain population puts {amounts} in cities of over {_DENSE_PER_KM2:,} people per km2, which burn little "
-            "solid fuel. Their emission and risk may be several times too high. "
-            f"Set saturation = {USUAL_SATURATION} under {listing(f'[fuels.{fuel}]' for fuel in much)}."
+            "Plain population puts {} in cities of over {:,} people per km2, which burn little solid fuel. "
+            "Their emission and risk may be several times too high. Set saturation = {} under {}.",
+            amounts,
+            _DENSE_PER_KM2,
+            USUAL_SATURATION,
+            listing(f"[fuels.{fuel}]" for fuel in much),
         )
 
 

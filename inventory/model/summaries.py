@@ -135,9 +135,14 @@ def _warn_of_skew(emissions: pd.DataFrame, notes: Notes) -> None:
     if len(outside):
         row = outside.iloc[-1]
         notes.warn(
-            f"Fuel times factor lies outside its own 95% interval in {len(outside)} rows of emissions.csv, such as "
-            f"{row['emission_g']:.4g} g for {row['fuel']} in {row['name']} in {row['year']}, where the draws' mean is "
-            f"{row['mean_g']:.4g} g. A factor with a skewed range is not its mean, and many independent errors add up "
-            "to the mean. Maps and changes follow the product. Share the factor's error across regions, or give its "
-            "mean with factor_sd."
+            "Fuel times factor lies outside its own 95% interval in {} rows of emissions.csv, such as {:.4g} g for "
+            "{} in {} in {}, where the draws' mean is {:.4g} g. A factor with a skewed range is not its mean, and "
+            "many independent errors add up to the mean. Maps and changes follow the product. "
+            "Share the factor's error across regions, or give its mean with factor_sd.",
+            len(outside),
+            row["emission_g"],
+            row["fuel"],
+            row["name"],
+            row["year"],
+            row["mean_g"],
         )

@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.inventory import plant_proxy_keys
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.model.allocation import Allocation, Tiling, WeightStore, mapped_cells
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Runner, Scratch
@@ -111,7 +112,7 @@ def allocate(
             continue
         ledger.append((key, proxy.total, on_grid, by_block[key].sum()))
         if empty := list(names[by_block[key].sum(axis=0) == 0]):
-            notes.warn(f'The proxy "{key}" has no people in {listing(empty)}. Emissions there are spread by area.')
+            notes.warn('The proxy "{}" has no people in {}. Emissions there are spread by area.', key, listing(empty))
 
     store = first_pass.by_region
     if saturated:
@@ -179,12 +180,17 @@ def warn_of_misfit_weights(
             continue
         emits = part.amounts > 0
         if empty := listing(names[emits & (allocation.totals[part.proxy] == 0)]):
-            notes.warn(f'The proxy "{part.proxy}" has nothing in {empty}, so {part.source} is spread by area there.')
+            notes.warn(
+                'The proxy "{}" has nothing in {}, so {} is spread by area there.', part.proxy, empty, part.source
+            )
         on_border = _share_on_border(part.proxy, allocation) > _NEARLY_ALL
         if crowded := listing(names[emits & on_border & (_share_on_border(AREA, allocation) < 0.5)]):
             notes.warn(
-                f'The proxy "{part.proxy}" has next to nothing in {crowded} but along the border, so all of their '
-                f"{part.source} lands there. Give a proxy that covers them."
+                'The proxy "{}" has next to nothing in {} but along the border, so all of their {} lands there. '
+                "Give a proxy that covers them.",
+                part.proxy,
+                crowded,
+                part.source,
             )
 
 

@@ -7,8 +7,9 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.project.overrides import Location
 from inventory.project.schema import FORMAT_VERSION, Project
 

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
+from inventory.core.wording import listing
 from inventory.formats.files import sha256
 
 _SAME_AREA = 1e-6  # as a share

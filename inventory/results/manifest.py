@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 from inventory.core.monte_carlo import Sampler
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
+from inventory.core.wording import note_as_json, note_from_json
 from inventory.emissions.published_factors import pcddf
 from inventory.inputs.downloaded import Download
 from inventory.model.layers import BOUNDS_NOTE, POPULATION, ROUTES, Layer
@@ -99,7 +100,9 @@ class Manifest:
         return pcddf(self.tef)
 
     def as_record(self) -> dict[str, Any]:
-        return _adapter(type(self)).dump_python(self, mode="json")
+        record = _adapter(type(self)).dump_python(self, mode="json")
+        # A later comparison repeats these, perhaps in another language.
+        return record | {"templates": [note_as_json(text) for text in (*self.notes.doubts, *self.trust)]}
 
     def file_tags(self, of_air: bool = True) -> dict[str, str]:
         """What every raster and NetCDF file says about itself."""
@@ -137,7 +140,12 @@ class RunManifest(Manifest):
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "RunManifest":
-        return _adapter(cls).validate_python(record)
+        manifest = _adapter(cls).validate_python(record)
+        by_text = {text: text for text in map(note_from_json, record.get("templates", []))}
+        doubts, trust = (
+            [by_text.get(text, text) for text in texts] for texts in (manifest.notes.doubts, manifest.trust)
+        )
+        return replace(manifest, notes=replace(manifest.notes, doubts=doubts), trust=trust)
 
     @property
     def pollutant(self) -> Pollutant:

@@ -46,7 +46,7 @@ class RunFolder:
         record = _read_record(folder)
         try:
             manifest = RunManifest.from_record(record)
-        except ValidationError:
+        except (ValidationError, KeyError, TypeError):
             raise _damaged(folder) from None
         manifest = replace(manifest, trust=still_held(manifest.trust))
         return cls(manifest, folder.absolute().joinpath, record)

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from inventory.core.errors import listing
 from inventory.core.notes import Notes
 from inventory.core.totals import TOTAL, flagged_parts, lacking_parts
+from inventory.core.wording import listing
 from inventory.model.mass_ledger import FILE_TOLERANCE
 from inventory.results.run_folder import RunFolder
 
@@ -15,13 +15,16 @@ def warn_of_limits(run: RunFolder, years: Collection[int], notes: Notes) -> None
     table = table[table["year"].isin(years)]
     for fuel, rows in lacking_parts(table).groupby("fuel"):
         notes.warn(
-            f"The run has no figure for {fuel} in {listing(rows['name'].unique())}, or only a part of one. "
-            "The totals here lack it."
+            "The run has no figure for {} in {}, or only a part of one. The totals here lack it.",
+            fuel,
+            listing(rows["name"].unique()),
         )
     for fuel, rows in flagged_parts(table, "filled").groupby("fuel"):
         notes.warn(
-            f"The run's {fuel} in {listing(rows['name'].unique())} is filled, not reported, "
-            f"for {listing(sorted(set(rows['year'])), 10)}."
+            "The run's {} in {} is filled, not reported, for {}.",
+            fuel,
+            listing(rows["name"].unique()),
+            listing(sorted(set(rows["year"])), 10),
         )
     for doubt in run.manifest.notes.doubts:
         notes.warn(doubt)

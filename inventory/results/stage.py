@@ -23,7 +23,8 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from inventory.core.errors import InputError, RunError, listing
+from inventory.core.errors import InputError, RunError
+from inventory.core.wording import listing
 from inventory.results.fingerprints import fingerprint, is_unchanged
 from inventory.results.layout import DISTRIBUTION, FORMAT_VERSION, MANIFEST, ZARR
 

@@ -2,8 +2,9 @@
 
 import ast
 import re
+from string import Formatter
 
-from inventory.display.language import BETWEEN_SENTENCES
+from inventory.display.language import template_sentences
 from tests.support import ROOT
 
 SOURCE = ROOT / "inventory"
@@ -14,15 +15,15 @@ _NOT_IN_REPORTS = (
     "jobs/evaluate", "jobs/example", "jobs/export", "jobs/risk",
     "jobs/init", "jobs/new_project", "jobs/station_pairs", "jobs/studies",
 )  # fmt: skip
-_SAYING = ("tell", "assume", "warn", "doubt")
+_SAYING = ("tell", "assume", "warn", "doubt", "note")
 
 
 def _wordings(node):
     """With {} for each value. A choice gives both."""
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
-        return [node.value]
-    if isinstance(node, ast.JoinedStr):
-        return ["".join(part.value if isinstance(part, ast.Constant) else "{}" for part in node.values)]
+        fields = Formatter().parse(node.value)
+        return ["".join(text if name is None else text + "{}" for text, name, _, _ in fields)]
+    assert not isinstance(node, ast.JoinedStr), f"{ast.unparse(node)} is filled before it can be translated"
     if isinstance(node, ast.IfExp):
         return _wordings(node.body) + _wordings(node.orelse)
     return []
@@ -38,7 +39,7 @@ def _first_arguments(folder, is_wanted):
 
 def note_sentences():
     notes = _first_arguments(SOURCE, _SAYING.__contains__)
-    return list(dict.fromkeys(sentence for note in notes for sentence in BETWEEN_SENTENCES.split(note)))
+    return list(dict.fromkeys(sentence for note in notes for sentence in template_sentences(note)))
 
 
 def display_messages():

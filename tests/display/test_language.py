@@ -1,21 +1,22 @@
 """The report, the figures and the QGIS project in Chinese."""
 
 import html
+import pickle
 import re
 
 import pytest
 from matplotlib.text import Text
 
 import inventory
+from inventory.core.wording import listing, note
 from inventory.display import plotting
-from inventory.display.language import Words, catalogue
+from inventory.display.catalogue import catalogue
+from inventory.display.language import Words
 from tests.display.english import display_messages, note_sentences
 from tests.settings.declared import covers
-from tests.support import ALL_LAYERS, mentions, require
+from tests.support import ALL_LAYERS, box, mentions, require
 
 CHINESE = Words("zh", {"Tibet": "西藏自治区"})
-# Each of these only joins sentences that are in the catalogue, some of them to a value.
-JOINING = re.compile(r"\{\}|.*\.\{\}")
 
 
 def english_in(text):
@@ -25,8 +26,7 @@ def english_in(text):
 
 def test_the_catalogue_has_every_message_with_all_its_values():
     messages = catalogue("zh")
-    notes = [re.sub(r"^\{\} (?=[A-Z])", "", sentence) for sentence in note_sentences()]
-    assert not [each for each in display_messages() + notes if each not in messages and not JOINING.fullmatch(each)]
+    assert not [each for each in display_messages() + note_sentences() if each not in messages and each.strip("{} ")]
     for message, translation in messages.items():
         numbers = [int(number or i) for i, number in enumerate(re.findall(r"\{(\d*)\}", translation))]
         assert sorted(numbers) == list(range(message.count("{}"))), message
@@ -47,8 +47,31 @@ def test_the_catalogue_has_every_message_with_all_its_values():
         ),
     ],
 )
-def test_finished_text(english, chinese):
+def test_text_that_was_stored_without_its_template(english, chinese):
     assert CHINESE.of(english) == chinese and Words().of(english) == english
+
+
+def test_a_notes_values_are_never_taken_for_its_words():
+    """Matching the finished sentence would cut it at each of these names."""
+    names = ["Bosnia and Herzegovina", "Tibet", "Co. Cork", "Stoke in Kent"]
+    said = note(
+        "No figure for {} in any year in {}: it is missing, not zero, and totals leave it out.", "coal", listing(names)
+    )
+    assert said.startswith("No figure for coal in any year in Bosnia and Herzegovina, Tibet, Co. Cork, Stoke in Kent:")
+    assert CHINESE.of(said).startswith(
+        "Bosnia and Herzegovina、西藏自治区、Co. Cork、Stoke in Kent在任何年份都没有煤的数据"
+    )
+    assert CHINESE.of(pickle.loads(pickle.dumps(said))) == CHINESE.of(said)
+
+
+def test_a_stored_doubt_is_repeated_from_its_template(shop):
+    shop.regions({"Co. Cork": box(0, 0, 10, 10)})
+    shop.fuel([("Co. Cork", 2021, "coal", 7e6)])
+    run = shop.run(language="zh")
+    inventory.compare(run.path, run.path, shop.folder / "compared")
+    assert "煤在 2021 年于Co. Cork排放 3,710 g" in (shop.folder / "compared" / "report.html").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("own", ["Survey of households, Hebei", "The source of coal is CEADs data.", "A Tier 2 factor"])

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.exports import Options, Writer
 from inventory.exports.hourly.clocks import Period, read_zone
 from inventory.exports.hourly.flow import Flow, Plan
@@ -63,7 +64,7 @@ def _write(model: TransportModel, plan: Plan, notes: Notes, stage: Stage, runner
     flow = Flow(plan, runner)
     flow.check_reach()
     lines = model.write(flow, stage, runner)
-    notes.assume(f"Hours follow the clocks of {listing(flow.zone_names(), 12)}. Months are those of UTC.")
+    notes.assume("Hours follow the clocks of {}. Months are those of UTC.", listing(flow.zone_names(), 12))
     return write_records(plan.run, flow.ledger(), lines, stage, notes)
 
 

@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import shapely
 
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.locating import NOWHERE, containing
 from inventory.spatial.model_grid import ModelGrid
@@ -33,7 +34,7 @@ class Period:
                 f"or let one year stand in, as with --year {run_years[-1]}."
             )
         if others := [calendar for calendar, used in years.items() if used != calendar]:
-            notes.assume(f"The emission of {year} stands in for {listing(others)}.")
+            notes.assume("The emission of {} stands in for {}.", year, listing(others))
         if (end.month, end.day) == (12, 31):  # a model reads the hour after the last too
             following = end.year + 1
             years[following] = following if following in run_years and not year else years[end.year]

@@ -46,8 +46,10 @@ def reached_cells(run: RunFolder, domain: Domain, notes: Notes) -> TargetCells:
     window = Window.around(columns + 0.5, rows + 0.5)
     if min(grid.steps_m) < 0.9 * run.grid.resolution:
         notes.warn(
-            f"The model's cells of {min(grid.steps_m) / 1000:.3g} km are finer than the run's, of "
-            f"{run.grid.resolution / 1000:g} km. Run the project at a finer resolution to give them detail."
+            "The model's cells of {:.3g} km are finer than the run's, of {:g} km. "
+            "Run the project at a finer resolution to give them detail.",
+            min(grid.steps_m) / 1000,
+            run.grid.resolution / 1000,
         )
     parts = math.ceil(max(grid.steps_m) / _STRAIGHT_M)
     return TargetCells(window, parts, partial(_corners_of_parts, grid, parts))

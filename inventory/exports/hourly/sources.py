@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import layer_of
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
 from inventory.core.units import MONTH_DAYS
+from inventory.core.wording import listing
 from inventory.emissions.sectors import GROUPS, STATIONARY, Group
 from inventory.emissions.temporal_profiles import HOUSEHOLD_PROFILE, TemporalProfile
 from inventory.exports import Options
@@ -66,7 +67,7 @@ def run_sources(run: RunFolder, profile_files: list[str], notes: Notes) -> list[
         )
         if not source.bands:
             stacks = ", and its plants at their stacks' tops" if len(source.plants) else ""
-            notes.assume(f"{name} is released at {source.height_m:g} m{stacks}, with no rise of the plume.")
+            notes.assume("{} is released at {:g} m{}, with no rise of the plume.", name, source.height_m, stacks)
         sources.append(source)
     return sources
 
@@ -80,7 +81,7 @@ def _temporal_profile(name: str, sector: str, given: dict[str, Weights | None], 
         profile = replace(profile, weekdays=tuple(weekdays.values()))
     if assumed := " and ".join(kind for kind in (HOURS, WEEKDAYS) if not given[kind]):
         how = "follow TNO's profile for European households" if is_at_home else "are all alike"
-        notes.assume(f"The {assumed} of {name} {how}.")
+        notes.assume("The {} of {} {}.", assumed, name, how)
     return profile
 
 
@@ -112,12 +113,12 @@ def layer_tops(domain: Domain, sources: list[HourlySource], options: Options, us
         raise InputError(f"--layers is {count}, but {len(tops_m)} layers are known. Give from 1 to that many.")
     if highest.highest_m > tops_m[count - 1]:
         notes.warn(
-            f"{highest.name} reaches {highest.highest_m:g} m, above the files' last layer, and is put into that."
+            "{} reaches {:g} m, above the files' last layer, and is put into that.", highest.name, highest.highest_m
         )
     used = listing((f"{top:.0f}" for top in tops_m[: min(needed, count)]), 20)
     if domain.tops_m is None and not options.layer_tops:
         say = notes.warn if min(needed, count) > 1 else notes.assume
         say(f"{domain.file} has no heights, so the layers' tops are taken as {used} m. Give yours with --layer-tops.")
     else:
-        notes.tell(f"The layers that get emission have their tops at {used} m.")
+        notes.tell("The layers that get emission have their tops at {} m.", used)
     return tops_m[:count]

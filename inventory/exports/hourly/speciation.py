@@ -24,7 +24,7 @@ class Species:
 def choose_species(manifest: RunManifest, options: Options, longest_name: int, notes: Notes) -> list[Species]:
     names = _names(options, longest_name)
     if not options.congeners:
-        notes.assume(f"{names[0]} is grams of {manifest.pollutant.label}, gas and particles together.")
+        notes.assume("{} is grams of {}, gas and particles together.", names[0], manifest.pollutant.label)
         return [Species(names[0], manifest.pollutant.label, dict.fromkeys(manifest.fuels, 1.0))]
     pollutant = manifest.pollutant
     for fuel in manifest.fuels:
@@ -55,6 +55,6 @@ def _check_profile(manifest: RunManifest, fuel: str, notes: Notes) -> None:
     settings = manifest.settings
     tables = settings["chemistry"], settings["fuels"].get(fuel, {}), settings.get("sectors", {}).get(fuel, {})
     if not any(table.get("profile") for table in tables):
-        notes.assume(f"The congeners of {fuel} are those of ambient air in Lin et al. (2010), for want of its own.")
+        notes.assume("The congeners of {} are those of ambient air in Lin et al. (2010), for want of its own.", fuel)
     elif fuel not in manifest.profiles:
         raise InputError(f"The run did not keep the congener profile of {fuel}. Check that setting, and run it again.")

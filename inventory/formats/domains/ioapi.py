@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
+from inventory.core.wording import listing
 from inventory.formats.decoding import decode
 from inventory.formats.domains.interface import Domain, Levels
 from inventory.formats.files import check_size

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
+from inventory.core.wording import listing
 from inventory.formats.domains.interface import Domain, Levels
 from inventory.spatial.model_grid import LAMBERT, LON_LAT, MERCATOR, METRES_PER_DEGREE, POLAR, ModelGrid, Projection
 from inventory.spatial.projection import unwrapped

@@ -4,8 +4,9 @@ import math
 
 import pandas as pd
 
-from inventory.core.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year
@@ -52,7 +53,7 @@ def _summary(file: str, records: pd.DataFrame, entries: list[Entry]) -> str:
     fuels = listing(sorted(set(records["source"])))
     units = listing(sorted({entry.unit for entry in entries if not math.isnan(entry.amount)}))
     years = listing(sorted(set(records["year"])), 30)
-    return f"{file}: {fuels} in {units}; {records['region'].nunique()} regions matched; years {years}."
+    return note("{}: {} in {}; {} regions matched; years {}.", file, fuels, units, records["region"].nunique(), years)
 
 
 def _is_counted(entry: Entry, file: FuelFile) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS, Pollutant
+from inventory.core.wording import note
 from inventory.emissions import published_factors
 from inventory.emissions.factors import Factor
 from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT
@@ -96,10 +97,16 @@ def _named_factor(name: str, settings: FactorSettings, place: str, notes: Notes)
     spread = "with the project's own spread"
     if settings.factor_sd is None and settings.factor_range is None:
         stated = stated._replace(low=named.low, high=named.high)
-        spread = f"95% range {named.low:g} to {named.high:g}"
+        spread = note("95% range {:g} to {:g}", named.low, named.high)
     notes.assume(
-        f"{place} has the {named.what}: {named.value:g} {published_factors.UNIT} in all phases, {spread}. "
-        f"Source: {published_factors.SOURCE}, table {named.table}."
+        "{} has the {}: {:g} {} in all phases, {}. Source: {}, table {}.",
+        place,
+        named.what,
+        named.value,
+        published_factors.UNIT,
+        spread,
+        published_factors.SOURCE,
+        named.table,
     )
     return replace(make_factor(stated, published_factors.UNIT, place), phases=ALL_PHASES, is_named=True)
 
@@ -128,8 +135,10 @@ def _default_factor(
     if fuel.factor_sd is None and fuel.factor_range is None:
         stated = stated._replace(sd=usual_sd)
     notes.assume(
-        f"The factor of {name} is the inventory paper's {usual:g} ng/kg ({measured_as}), "
-        "which counts only PCDD/Fs bound to PM2.5."
+        "The factor of {} is the inventory paper's {:g} ng/kg ({}), which counts only PCDD/Fs bound to PM2.5.",
+        name,
+        usual,
+        measured_as,
     )
     return replace(make_factor(stated, FACTOR_UNIT, place), tef=measured_as, phases=BOUND)
 
@@ -140,8 +149,10 @@ def _assumed_unit(name: str, value: float, default: tuple[float, float] | None, 
         usual, _ = default
         if value < _MOST_TIMES_USUAL * usual:
             notes.warn(
-                f"fuels.{name} has no unit, so its factor is read as {FACTOR_UNIT}. "
-                f'Set unit = "{FACTOR_UNIT}" to confirm it.'
+                'fuels.{} has no unit, so its factor is read as {}. Set unit = "{}" to confirm it.',
+                name,
+                FACTOR_UNIT,
+                FACTOR_UNIT,
             )
             return FACTOR_UNIT
     raise _no_unit(f"fuels.{name}")

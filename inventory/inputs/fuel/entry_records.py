@@ -8,11 +8,13 @@ from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from inventory.core.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.splitting import compare_totals
 from inventory.formats.names import Names, is_total
 from inventory.formats.numbers import read_year
+from inventory.formats.sheets import with_places_kept
 from inventory.inputs import china
 from inventory.inputs.fuel.layouts.interface import Entry
 from inventory.inputs.regions import Regions
@@ -109,12 +111,12 @@ def regional_records(
     """A row with the fields of `_Record` for each figure but the totals. It raises what `problems` holds."""
     rows = _records(entries, larger, read_fuel, read_unit, problems, notes)
     problems.raise_any()
-    records = pd.DataFrame(rows, columns=RECORD_COLUMNS)
+    records = pd.DataFrame(rows, columns=RECORD_COLUMNS, dtype=object).pipe(with_places_kept)
     is_nation = records["region"] == _NATION
     regional = records[~is_nation]
     if regional.empty and is_nation.any():
         table = records["place"].iloc[0].split(", row")[0]
-        notes.warn(f"{table} has figures only for all regions together, so it is not counted. {SPLIT_HINT}")
+        notes.warn("{} has figures only for all regions together, so it is not counted. {}", table, SPLIT_HINT)
     else:
         compare_totals(records[is_nation], regional, notes)
     return regional

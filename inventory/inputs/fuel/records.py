@@ -9,6 +9,7 @@ import pandas as pd
 
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import note
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
@@ -65,7 +66,7 @@ def one_for_each_figure(records: pd.DataFrame, settings: Figures, regions: Regio
         added_in += [row.Index for row in rows[1:]]
     if added_in:
         notes.assume(
-            f"{settings.source}: rows of the same region, year and fuel are parts of one figure, and are added."
+            "{}: rows of the same region, year and fuel are parts of one figure, and are added.", settings.source
         )
     return merged.drop(index=added_in)
 
@@ -86,7 +87,7 @@ def _repeated(records: pd.DataFrame) -> Iterable[list[Any]]:
 
 
 def _what(row: Any, regions: Regions) -> str:
-    return f"{row.source} in {regions.name_of.get(row.region, row.region)} in {row.year}"
+    return note("{} in {} in {}", row.source, regions.name_of.get(row.region, row.region), row.year)
 
 
 def _refuse_columns_of_one_row(rows: list[Any], what: str) -> None:

@@ -36,8 +36,10 @@ class FuelScales:
         raise_problems(scale.problem(self._cure(scale)) for scale in scales if not self._is_settled(scale, settled))
         for scale in settled:
             notes.warn(
-                f'{scale.place} says "{scale.words}". The amounts are read in {self.setting}, as the project says, '
-                "and are not multiplied again."
+                '{} says "{}". The amounts are read in {}, as the project says, and are not multiplied again.',
+                scale.place,
+                scale.words,
+                self.setting,
             )
         return bool(settled)
 

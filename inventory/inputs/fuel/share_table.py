@@ -8,7 +8,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from inventory.core.errors import InputError, Problems, listing, suggestion
+from inventory.core.errors import InputError, Problems, suggestion
+from inventory.core.wording import listing
 from inventory.emissions.appliances import ApplianceShares, Shares
 from inventory.emissions.factors import Scope
 from inventory.formats.files import Folder

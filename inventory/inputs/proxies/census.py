@@ -57,7 +57,7 @@ def read_census(path: Source, settings: ProxySettings, notes: Notes) -> Census:
         for found in find_scales(counted, {key, column}, notes)
         if not (found.in_every_row and found.size == scale)  # it repeats the heading
     )
-    notes.tell(f'{path.name}: people are read from the column "{table.heading(column)}", times {scale:,.0f}.')
+    notes.tell('{}: people are read from the column "{}", times {:,.0f}.', path.name, table.heading(column), scale)
     return Census(table, key, people * scale, column, settings)
 
 
@@ -78,7 +78,7 @@ def people_by_code(census: Census, codes: list[str], notes: Notes) -> dict[str, 
         if not settings.add:
             raise repeats.refusal(settings.where)
         people[code] = sum(part.amount for part in repeats.parts(settings.where, notes))
-        notes.assume(f"{table.sheet.label}: rows of the same area are parts of it, and are added.")
+        notes.assume("{}: rows of the same area are parts of it, and are added.", table.sheet.label)
     return people
 
 
@@ -95,7 +95,9 @@ def _as_repeat(census: Census, index: int) -> Repeat:
 def compare_total(census: Census, stated: float, placed: float, notes: Notes) -> None:
     """`stated` is NaN if the table has no total row."""
     if abs(stated - placed) > ROUNDING * stated:
-        notes.warn(f"{census.place}: its total row has {stated:,.0f} people, but its regions add up to {placed:,.0f}.")
+        notes.warn(
+            "{}: its total row has {:,.0f} people, but its regions add up to {:,.0f}.", census.place, stated, placed
+        )
 
 
 def _people_headings(table: Table, key: int, setting: str | None) -> list[str]:

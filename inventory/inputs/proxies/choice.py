@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.model.layers import POPULATION
 from inventory.model.saturation import SMOOTHING_M
 from inventory.model.setup import AREA, Saturated
@@ -58,7 +59,7 @@ def choose_proxies(
         name = _proxy_of(place, settings.proxy or usual, names)
         if settings.saturation is None:
             choice.of_source.update({(fuel, year): key_for(name, year) for year in years})
-            notes.assume(f'Within a region, {fuel} is {verb} in proportion to "{name}".')
+            notes.assume('Within a region, {} is {} in proportion to "{}".', fuel, verb, name)
             return
         people = _people_for_saturation(place, everyone, names)
         for year in years:
@@ -66,8 +67,14 @@ def choose_proxies(
             choice.saturated[saturated.key] = saturated
             choice.of_source[fuel, year] = saturated.key
         notes.assume(
-            f'Within a region, {fuel} is {verb} in proportion to "{name}" / (1 + D / {settings.saturation:g}), where D '
-            f'is the people of "{people}" per km2, smoothed over {SMOOTHING_M / 1000:g} km. Cities burn less per head.'
+            'Within a region, {} is {} in proportion to "{}" / (1 + D / {:g}), where D is the people of "{}" per '
+            "km2, smoothed over {:g} km. Cities burn less per head.",
+            fuel,
+            verb,
+            name,
+            settings.saturation,
+            people,
+            SMOOTHING_M / 1000,
         )
 
     for fuel in fuels:
@@ -84,7 +91,7 @@ def choose_proxies(
         require_choice(everyone, names, "proxy for risk.population")
         for year in years or [0]:  # with no years known, one file is still checked
             choice.of_people[year] = key_for(everyone, year)
-        notes.assume(f'The people exposed are those of the proxy "{everyone}".')
+        notes.assume('The people exposed are those of the proxy "{}".', everyone)
     return choice
 
 
@@ -123,5 +130,5 @@ def _nearest_file(name: str, settings: ProxySettings, year: int, notes: Notes) -
             f'proxies.{name}.source is empty. Give a file for each year: {{ 2015 = "a.tif", 2020 = "b.tif" }}.'
         )
     nearest = min(sorted(settings.source), key=lambda given: abs(int(given) - year))
-    notes.tell(f'In {year} the proxy "{name}" is that of {nearest}.')
+    notes.tell('In {} the proxy "{}" is that of {}.', year, name, nearest)
     return ProxyFile(key=f"{name} {nearest}", name=name, source=settings.source[nearest], settings=settings)

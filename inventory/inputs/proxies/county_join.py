@@ -14,8 +14,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from inventory.core.errors import listing, raise_problems
+from inventory.core.errors import raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.formats.names import is_total
 from inventory.formats.numbers import is_missing
 from inventory.formats.repeats import is_sum_of_first
@@ -199,8 +200,12 @@ def _remainder_weights(people: np.ndarray, remainder: float) -> np.ndarray:
 
 def _warn_of_unmatched(place: str, total: float, on_own_rows: float, names: list[str], notes: Notes) -> None:
     if total > on_own_rows:
-        such_as = f" (such as {listing(names, 3)})" if names else ""
+        such_as = note(" (such as {})", listing(names, 3)) if names else ""
         notes.warn(
-            f"{place}: {total - on_own_rows:,.0f} people ({1 - on_own_rows / total:.1%}) are in no row that matches "
-            f"a county{such_as}. They are kept in their prefecture or province."
+            "{}: {:,.0f} people ({:.1%}) are in no row that matches a county{}. "
+            "They are kept in their prefecture or province.",
+            place,
+            total - on_own_rows,
+            1 - on_own_rows / total,
+            such_as,
         )

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.formats.in_memory import Source, as_cell
 from inventory.formats.numbers import Numbers
 from inventory.formats.vectors import Features, read_features
@@ -44,7 +45,7 @@ def check_figures(counts: np.ndarray, file: str, notes: Notes) -> None:
         )
     if blank := np.isnan(counts).sum():
         notes.warn(
-            f"{file} has no figure for {blank} of the areas inside the regions. They get no share of the emissions."
+            "{} has no figure for {} of the areas inside the regions. They get no share of the emissions.", file, blank
         )
 
 
@@ -59,10 +60,13 @@ def check_counted_once(areas: PeopledAreas, in_regions: np.ndarray, kind: str, n
     if not inner.size:
         return
     twice = areas.counts[np.unique(inner)].sum()
-    pairs = [f"{areas.labels[i]} lies within {areas.labels[j]}" for i, j in zip(inner, outer, strict=True)]
-    message = (
-        f"{areas.file}: {listing(pairs, 3)}, so {twice:,.0f} people may be counted twice. "
-        "Keep one level of areas, each once. If the inner ones are enclaves, cut their holes in the outer ones."
+    pairs = [note("{} lies within {}", areas.labels[i], areas.labels[j]) for i, j in zip(inner, outer, strict=True)]
+    message = note(
+        "{}: {}, so {:,.0f} people may be counted twice. "
+        "Keep one level of areas, each once. If the inner ones are enclaves, cut their holes in the outer ones.",
+        areas.file,
+        listing(pairs, 3),
+        twice,
     )
     if twice > _FEW_PEOPLE * areas.counts[peopled].sum():
         raise InputError(message)

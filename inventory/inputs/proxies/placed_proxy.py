@@ -5,6 +5,7 @@ import shapely
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import note
 from inventory.formats.crs import choose_crs
 from inventory.formats.in_memory import Source
 from inventory.formats.points import read_points
@@ -32,7 +33,7 @@ def line_proxy(file: str, layer: RawLayer, settings: ProxySettings, ground: Grou
     lines = project_lines(layer.shapes[is_line], crs, ground.grid.crs)
     usable = np.isfinite(shapely.bounds(lines)).all(axis=1)
     placed = Placed.along(lines[usable], per_km[is_line][usable], ground.shapes, ground.grid)
-    return _proxy(placed, file, "km" if not settings.column else f"km times {settings.column}", notes)
+    return _proxy(placed, file, "km" if not settings.column else note("km times {}", settings.column), notes)
 
 
 def point_proxy(path: Source, settings: ProxySettings, regions: Regions, ground: Ground, notes: Notes) -> Proxy:
@@ -52,14 +53,16 @@ def point_proxy(path: Source, settings: ProxySettings, regions: Regions, ground:
     in_others = regions.in_others(given, ground.regions["region"], _REACH_M)
     inside = (region != NOWHERE) & ~in_others
     if outside := is_chosen.sum() - inside.sum():
-        notes.warn(f"{path.name}: {outside} of its points lie outside the regions or have no place, and are left out.")
+        notes.warn(
+            "{}: {} of its points lie outside the regions or have no place, and are left out.", path.name, outside
+        )
     placed = Placed.at(shapely.get_coordinates(moved[inside]), region[inside], weights[usable][inside], ground.grid)
     return _proxy(placed, path.name, settings.column or "points", notes)
 
 
 def _known(weights: np.ndarray, file: str, notes: Notes) -> np.ndarray:
     if unknown := np.isnan(weights).sum():
-        notes.warn(f"{file}: {unknown} features have no weight, and get no emission.")
+        notes.warn("{}: {} features have no weight, and get no emission.", file, unknown)
     return np.nan_to_num(weights)
 
 
@@ -67,5 +70,5 @@ def _proxy(placed: Placed, file: str, unit: str, notes: Notes) -> Proxy:
     total = float(placed.weights.sum())
     if not total:
         raise InputError(f"{file} has no weight within the regions. Check its area, its crs and its column.")
-    notes.tell(f"{file} has {total:,.7g} {unit} in the regions.")
+    notes.tell("{} has {:,.7g} {} in the regions.", file, total, unit)
     return Proxy(raster=None, zones=None, total=total, detail_m=0, placed=placed)

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.raster_files import is_raster
@@ -104,10 +105,13 @@ def _raster_proxy(file: ProxyFile, tiles: list[Source], ground: Ground, notes: N
             f"proxies.{file.name}: {path.name} is a raster, so refine, column and boundaries do not apply. Remove them."
         )
     raster, total = read_people_raster(tiles, settings, ground, notes)
-    amount = f"{total:,.0f} people" if raster.is_people else f"a sum of {total:.6g}"
+    amount = note("{:,.0f} people", total) if raster.is_people else note("a sum of {:.6g}", total)
     notes.tell(
-        f'Proxy "{file.name}": '
-        f"{raster.raster.path.name}, read as {settings.kind}, has {amount} in the window around the regions."
+        'Proxy "{}": {}, read as {}, has {} in the window around the regions.',
+        file.name,
+        raster.raster.path.name,
+        settings.kind,
+        amount,
     )
     return Proxy(raster=raster, zones=None, total=total, detail_m=_pixel_m(raster, ground))
 
@@ -136,8 +140,11 @@ def _zoned_proxy(
         counts=np.nan_to_num(areas.counts) * inside,
     )
     notes.tell(
-        f'Proxy "{file.name}": {path.name} has {areas.total:,.0f} people, '
-        f"{zones.counts.sum():,.0f} of them in the regions with activity."
+        'Proxy "{}": {} has {:,.0f} people, {:,.0f} of them in the regions with activity.',
+        file.name,
+        path.name,
+        areas.total,
+        zones.counts.sum(),
     )
     return Proxy(raster=raster, zones=zones, total=areas.total, detail_m=detail_m)
 

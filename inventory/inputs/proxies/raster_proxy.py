@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.formats.in_memory import Source
 from inventory.formats.mosaics import joined
 from inventory.formats.raster_files import open_raster
@@ -157,14 +158,15 @@ def _check_reach(raster: Raster, ground: Ground, area: Window, notes: Notes) -> 
     shares = _covered_shares(raster, ground, area)
     # NaN, for a region too small to hold a point, is neither covered nor uncovered.
     partly = [
-        f"{1 - share:.0%} of {name}"
+        note("{:.0%} of {}", 1 - share, name)
         for name, share in zip(ground.regions["name"], shares, strict=True)
         if share < _NEARLY_ALL
     ]
     if partly:
         notes.warn(
-            f"{raster.path.name} does not reach {listing(partly)} by area. "
-            "Emissions there go to the part that it covers."
+            "{} does not reach {} by area. Emissions there go to the part that it covers.",
+            raster.path.name,
+            listing(partly),
         )
     if not (shares > 0).any() and not _outline_meets(raster, ground):
         raise no_overlap(raster)

@@ -5,8 +5,9 @@ import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, find_congener
 from inventory.chemistry.toxicity import NON_DETECTS
-from inventory.core.errors import InputError, Problems, listing, require_choice
+from inventory.core.errors import InputError, Problems, require_choice
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.in_memory import Source
 from inventory.formats.sheets import text
 from inventory.formats.spelling import plain
@@ -39,7 +40,7 @@ def read_samples(
     _require_all_congeners(samples, table.sheet.label)
     undetected = sum(1 for cell in cells if NON_DETECT.fullmatch(text(cell.row.cells[cell.column])))
     if undetected:
-        notes.assume(f'{path.name}: {undetected} non-detects count as "{non_detects}".')
+        notes.assume('{}: {} non-detects count as "{}".', path.name, undetected, non_detects)
     return samples
 
 
@@ -101,7 +102,7 @@ def _require_one_unit(units: set[str], file: str, notes: Notes) -> None:
     if len(units) > 1:
         raise InputError(f"{file} has samples in several units ({listing(sorted(units))}). Convert them to one.")
     if unit := min(units, default=""):
-        notes.assume(f"{file} is in {unit}, and so are its TEQs.")
+        notes.assume("{} is in {}, and so are its TEQs.", file, unit)
 
 
 def _require_all_congeners(samples: pd.DataFrame, file: str) -> None:

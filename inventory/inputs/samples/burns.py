@@ -5,8 +5,9 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.in_memory import Source
 from inventory.formats.labels import drop_totals, one_spelling
 from inventory.formats.sheets import Row

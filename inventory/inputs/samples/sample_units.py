@@ -44,7 +44,7 @@ def stated_unit(table: Table, row: Row, column: int, unit_column: int | None) ->
 
 def pg_m3_per_unit(unit: str, file: str, notes: Notes) -> float:
     if not unit:
-        notes.assume(f"{file} states no unit, so it is read in pg/m3.")
+        notes.assume("{} states no unit, so it is read in pg/m3.", file)
         return 1.0
     found = air_unit(unit)
     if not found:

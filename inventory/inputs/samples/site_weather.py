@@ -61,7 +61,7 @@ def read_site_weather(path: Source, settings: TableSettings, days: float | None,
     table, frame, other_columns = _read_quantities(path, settings, notes)
     for column in other_columns:
         hint = suggestion(table.heading(column), set(_QUANTITIES) - set(frame))
-        notes.warn(f"{table.describe(column)} is not used.{hint}")
+        notes.warn("{} is not used.{}", table.describe(column), hint)
     _complete_particulates(frame, table, notes)
     _complete_days(frame, days)
     frame["temperature_c"] = _column(frame, "temperature_c")
@@ -71,8 +71,11 @@ def read_site_weather(path: Source, settings: TableSettings, days: float | None,
     unknown = frame[["temperature_c", "pm10_ug_m3", "rain_mm", "rain_days"]].isna().sum()
     for name, count in unknown[unknown > 0].items():
         notes.warn(
-            f"{table.sheet.label}: {name} is unknown in {count} of {len(frame)} periods. "
-            "Results that need it are left empty."
+            "{}: {} is unknown in {} of {} periods. Results that need it are left empty.",
+            table.sheet.label,
+            name,
+            count,
+            len(frame),
         )
     return frame
 
@@ -164,7 +167,7 @@ def _complete_particulates(frame: pd.DataFrame, table: Table, notes: Notes) -> N
     if missing.all():
         table.require(["pm10_ug_m3"], "Add tsp_ug_m3, pm10_ug_m3 or pm25_ug_m3, with figures.")
     if missing.any():
-        notes.assume(f"Where one is not given: TSP = {TSP_PER_PM10} x PM10, and PM2.5 = {PM25_PER_PM10} x PM10.")
+        notes.assume("Where one is not given: TSP = {} x PM10, and PM2.5 = {} x PM10.", TSP_PER_PM10, PM25_PER_PM10)
     pm10 = pm10.fillna(tsp / TSP_PER_PM10).fillna(pm25 / PM25_PER_PM10)
     frame["pm10_ug_m3"] = pm10
     frame["tsp_ug_m3"] = tsp.fillna(pm10 * TSP_PER_PM10)

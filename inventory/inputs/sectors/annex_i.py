@@ -38,8 +38,9 @@ def read_annex_masses(sheets: list[Sheet], settings: Emissions, notes: Notes) ->
         return None
     file = sheets[0].file
     notes.assume(
-        f"{file} is read as a CLRTAP Annex I workbook: the PCDD/F of its sectors is added by GNFR group. The national "
-        "total and all below it are not counted. Sectors marked NE, NR or C add nothing, as in that total."
+        "{} is read as a CLRTAP Annex I workbook: the PCDD/F of its sectors is added by GNFR group. The national "
+        "total and all below it are not counted. Sectors marked NE, NR or C add nothing, as in that total.",
+        file,
     )
     ignored = set(map(plain, settings.ignore))
     entries: list[Entry] = []
@@ -124,6 +125,8 @@ def _compare_total(annex: Annex, cells: list[_Cell], column: int, settings: Emis
     added = math.fsum(amount for amount in amounts[1:] if amount > 0)
     if abs(added - amounts[0]) > _TOLERANCE * added:
         notes.warn(
-            f"{annex.sheet.place(totals[0], column)}: the national total is {amounts[0]:.6g}, but its sectors add up "
-            f"to {added:.6g}. The sectors' figures are used."
+            "{}: the national total is {:.6g}, but its sectors add up to {:.6g}. The sectors' figures are used.",
+            annex.sheet.place(totals[0], column),
+            amounts[0],
+            added,
         )

@@ -5,9 +5,10 @@ import re
 from dataclasses import dataclass, field
 
 from inventory.chemistry.toxicity import convert_teq
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS
+from inventory.core.wording import listing
 from inventory.emissions.plausibility import warn_of_sector_factor
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
@@ -72,11 +73,11 @@ class MassConverter:
         if not scheme and tef == MASS and "teq" in unit.lower():
             raise InputError(f'{place}: "{unit}" names no TEF scheme. Name one, as in "g I-TEQ".')
         if not scheme:
-            notes.assume(f'The unit "{unit}" of {sector} names no TEF scheme, so it is taken as {tef}.')
+            notes.assume('The unit "{}" of {} names no TEF scheme, so it is taken as {}.', unit, sector, tef)
         if scheme in (None, tef):
             return 1.0
         ratio = convert_teq(1.0, scheme, tef, project_profile(self.project, sector, self.folder, notes))
-        notes.warn(f"{sector} is converted from {scheme} to {tef} (x {ratio:.3g}) through its congener profile.")
+        notes.warn("{} is converted from {} to {} (x {:.3g}) through its congener profile.", sector, scheme, tef, ratio)
         return ratio
 
 
@@ -87,7 +88,7 @@ def converter_for(settings: Masses, source: str, project: Project, folder: Folde
         stated, unit = database_factor(folder.file(settings.factor.database), settings.factor, notes)
     else:
         stated, unit = StatedFactor(settings.factor, math.nan, math.nan, math.nan), str(settings.factor_unit)
-        notes.assume(f"The amounts in {source} are activity, with a factor of {stated.value:g} {unit}.")
+        notes.assume("The amounts in {} are activity, with a factor of {:g} {}.", source, stated.value, unit)
     low, high = settings.factor_range or (stated.low, stated.high)
     if math.isnan(low + high):
         return MassConverter(project, folder, factor=(stated.value, unit))
@@ -154,8 +155,13 @@ def database_factor(path: Source, wanted: DatabaseFactor, notes: Notes) -> tuple
     (row,) = rows
     factor = _stated(table, row, at)
     notes.assume(
-        f"The {words(row, 'Type')} of {words(row, 'NFR')} is {factor.value:g} {words(row, 'Unit')}. "
-        f"Source: the EMEP/EEA guidebook, {words(row, 'Table')}, in {table.sheet.place(row)}."
+        "The {} of {} is {:g} {}. Source: the EMEP/EEA guidebook, {}, in {}.",
+        words(row, "Type"),
+        words(row, "NFR"),
+        factor.value,
+        words(row, "Unit"),
+        words(row, "Table"),
+        table.sheet.place(row),
     )
     return factor, words(row, "Unit")
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from inventory.core.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.sectors import STATIONARY, is_household_code, nfr_group, sector_name
 from inventory.emissions.series import LEFT_UNKNOWN
 from inventory.formats.files import Folder
@@ -75,7 +76,7 @@ class MassReader:
             notes=notes,
         )
         sectors = listing(sorted({entry.group for entry in labelled}), 15)
-        notes.tell(f"{path.name}: {sectors}; years {listing(sorted(set(records['year'])), 30)}.")
+        notes.tell("{}: {}; years {}.", path.name, sectors, listing(sorted(set(records["year"])), 30))
         return records.assign(fill=settings.fill or (LEFT_UNKNOWN if annex else ""), file=settings.source)
 
     def _labelled(self, entry: Entry, settings: Emissions) -> Entry:

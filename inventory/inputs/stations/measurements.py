@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.core.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
 from inventory.core.units import YEAR_DAYS
+from inventory.core.wording import listing
 from inventory.formats.numbers import is_number
 from inventory.formats.sheets import Row, text, tidy
 from inventory.formats.tables import UNIT_HEADINGS, Table
@@ -134,7 +135,7 @@ def read_measurements(table: Table, column: int, setting: str | None, notes: Not
         values[number] *= own.size / unit.size
     undetected = np.array([bool(NON_DETECT.fullmatch(text(row.cells[column]))) for row in table.rows])
     if limited := np.count_nonzero(undetected & ~np.isnan(values)):
-        notes.assume(f"A measurement below its detection limit counts as half that limit, at {limited} stations.")
+        notes.assume("A measurement below its detection limit counts as half that limit, at {} stations.", limited)
     return Measurements(column, unit, values, undetected)
 
 

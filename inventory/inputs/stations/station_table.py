@@ -105,14 +105,15 @@ def _check_rows_are_alike(table: Table, notes: Notes) -> None:
             raise InputError(f"{table.describe(column)} names several substances. Keep the rows of the run's own.")
     for column in sorted(_columns(table, _TIME_HEADINGS)):
         notes.warn(
-            f"{table.describe(column)} is not used: every row is set against the layer's whole period. Winter air "
-            "holds several times the summer's, so give annual means, or score a month's layer with that month's rows."
+            "{} is not used: every row is set against the layer's whole period. Winter air holds several times the "
+            "summer's, so give annual means, or score a month's layer with that month's rows.",
+            table.describe(column),
         )
 
 
 def _years(table: Table, column: int, notes: Notes) -> np.ndarray | None:
     written = _texts(table, column)
     if unread := [cell for cell in written if not is_missing(cell) and read_year(cell) is None]:
-        notes.warn(f'{table.describe(column)} is not used, since "{unread[0]}" is not one year.')
+        notes.warn('{} is not used, since "{}" is not one year.', table.describe(column), unread[0])
         return None
     return np.array([read_year(cell) or np.nan for cell in written], float)

@@ -14,6 +14,7 @@ from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.resources import INSTALL_HINT
 from inventory.core.units import MONTH_DAYS
+from inventory.core.wording import joined_by_and, listing, note
 from inventory.emissions.point_sources import Sector
 from inventory.emissions.sectors import HEATING
 from inventory.formats.files import Folder
@@ -100,20 +101,21 @@ def _read_file(
 
 
 def _check_cover(given: WeatherInput, footprint: Footprint, drives: bool, notes: Notes) -> None:
-    lack = f"{given.source} has no {given.name}"
     remote = footprint.remote_share
     if remote > (_MOST_REMOTE_IF_DRIVING if drives else _MOST_REMOTE):
         raise InputError(
-            f"{lack} for {remote:.0%} of the regions' area: it does not overlap them enough. "
-            "Give a file that covers them."
+            f"{given.source} has no {given.name} for {remote:.0%} of the regions' area: "
+            "it does not overlap them enough. Give a file that covers them."
         )
     if remote:
-        outcome = "The maps have nodata there" if drives else "The nearest value is used"
-        notes.warn(f"{lack} in or near {100 * remote:.2g}% of the regions' area. {outcome}.")
+        outcome = "The maps have nodata there." if drives else "The nearest value is used."
+        notes.warn(
+            "{} has no {} in or near {:.2g}% of the regions' area. {}", given.source, given.name, 100 * remote, outcome
+        )
     filled = 0 if given.holes is None else footprint.share_where(given.holes)
     if filled:
         notes.warn(
-            f"{given.source}: holes in {100 * filled:.2g}% of the regions' area were filled from neighbouring cells."
+            "{}: holes in {:.2g}% of the regions' area were filled from neighbouring cells.", given.source, 100 * filled
         )
 
 
@@ -131,14 +133,16 @@ def _check_years(given: WeatherInput, land: LandSample, ground: Ground, notes: N
 def _built_in_climate(names: list[str], ground: Ground, notes: Notes) -> dict[str, Field]:
     if not names:
         return {}
-    listed = " and ".join(names)
+    listed = joined_by_and(names)
     if not has_climate():
         notes.warn(
-            f"The built-in climate is not installed, so uniform values stand in for {listed}. "
-            f"Set them under [air], or install the data extra. {INSTALL_HINT.format(extra='data')}"
+            "The built-in climate is not installed, so uniform values stand in for {}. "
+            "Set them under [air], or install the data extra. {}",
+            listed,
+            INSTALL_HINT.format(extra="data"),
         )
         return {}
-    notes.assume(f"Built-in monthly {listed}: the ITU-R climatology, the same in every year.")
+    notes.assume("Built-in monthly {}: the ITU-R climatology, the same in every year.", listed)
     return climate_fields(names, ground.grid, ground.domain)
 
 
@@ -146,15 +150,15 @@ def _from_other_particulates(unset: list[str], fields: dict[str, Field], notes: 
     """PM10 from PM2.5, or the reverse, if the project gives only one."""
     for name, other, ratio in ("pm10", "pm25", 1 / PM25_PER_PM10), ("pm25", "pm10", PM25_PER_PM10):
         if name in unset and other in fields:
-            notes.assume(f"{name} follows from {other}, with PM2.5/PM10 = {PM25_PER_PM10}.")
+            notes.assume("{} follows from {}, with PM2.5/PM10 = {}.", name, other, PM25_PER_PM10)
             return {name: fields[other].scaled(ratio)}
     return {}
 
 
 def _uniform_defaults(names: list[str], notes: Notes) -> dict[str, Field]:
     if names:
-        values = ", ".join(f"{name} {_DEFAULTS[name]:g} {KINDS[name].unit}" for name in names)
-        notes.assume(f"Everywhere and all year: {values}.")
+        values = listing(note("{} {:g} {}", name, _DEFAULTS[name], KINDS[name].unit) for name in names)
+        notes.assume("Everywhere and all year: {}.", values)
     return {name: Field.uniform(_DEFAULTS[name]) for name in names}
 
 
@@ -163,8 +167,11 @@ def _warn_of_extrapolation(pm10: Field, years: list[int], land: LandSample, note
     if share := land.footprint(pm10).share_where(outside):
         low, high = PLAUSIBLE_PM10_UG_M3
         notes.warn(
-            f"In {100 * share:.2g}% of the regions' area PM10 leaves {low:g}-{high:g} µg/m3 in some month. "
-            "There the PM10 line is a far extrapolation."
+            "In {:.2g}% of the regions' area PM10 leaves {:g}-{:g} µg/m3 in some month. "
+            "There the PM10 line is a far extrapolation.",
+            100 * share,
+            low,
+            high,
         )
 
 

@@ -12,9 +12,10 @@ import numpy as np
 from affine import Affine
 
 from inventory.core import limits
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
+from inventory.core.wording import listing
 from inventory.formats.in_memory import Source
 from inventory.formats.netcdf_rasters import candidates, map_variables
 from inventory.formats.raster_files import open_raster
@@ -90,11 +91,17 @@ def _dated_steps(name: str, raster: Raster, years: list[int], notes: Notes) -> S
     if lacking or not years:
         steps[None] = [by_month[month] for month in months]
     if not years:
-        notes.assume(f"No year is named, so {name} is the mean of {file} over {min(held_years)}-{max(held_years)}.")
+        notes.assume(
+            "No year is named, so {} is the mean of {} over {}-{}.", name, file, min(held_years), max(held_years)
+        )
     if lacking:
         notes.warn(
-            f"{file} has no whole year of {name} for {listing(lacking)}. "
-            f"Its mean over {min(held_years)}-{max(held_years)} stands in."
+            "{} has no whole year of {} for {}. Its mean over {}-{} stands in.",
+            file,
+            name,
+            listing(lacking),
+            min(held_years),
+            max(held_years),
         )
     return steps
 
@@ -134,7 +141,7 @@ def read_raster_field(
     tables = {year: _monthly_table(name, months, reading, path.name) for year, months in maps.items()}
     places = _places(raster, cutout, distance, near=0 if name == "concentration" else cutout.near)
     source = f"{path.name} {raster.variable}".strip()
-    notes.tell(f"air.{name}: {source}, read in {reading.unit}.")
+    notes.tell("air.{}: {}, read in {}.", name, source, reading.unit)
     return WeatherInput(name, path.name, Field(tables, places), reading, holes=distance.ravel() > 0)
 
 
@@ -194,8 +201,12 @@ def _assumed_unit(name: str, maps: Maps, file: str, notes: Notes) -> str:
     if name == "temperature" and any(np.nanmin(months) > _KELVIN_ABOVE for months in maps.values()):
         unit = "K"
     notes.warn(
-        f"{file} states no unit, so its {name} is read in {unit}. "
-        f'If that is wrong, set {name} = {{ source = "{file}", unit = "..." }}.'
+        '{} states no unit, so its {} is read in {}. If that is wrong, set {} = {{ source = "{}", unit = "..." }}.',
+        file,
+        name,
+        unit,
+        name,
+        file,
     )
     return unit
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, listing, raise_problems
+from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note, sentences
 from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
 from inventory.formats.sheets import text
@@ -36,7 +37,7 @@ def read_table_field(
     frames = {None: usual, **_own_years(name, records, usual, years=years, file=file, notes=notes)}
     tables = {year: convert(name, frame.to_numpy(), reading.unit, file) for year, frame in frames.items()}
     reading.check(name, np.array(list(tables.values())), file)
-    notes.tell(f"air.{name}: {path.name}, {len(usual.columns)} areas, read in {reading.unit}.")
+    notes.tell("air.{}: {}, {} areas, read in {}.", name, path.name, len(usual.columns), reading.unit)
     shapes = np.array([areas.shapes[code] for code in usual.columns])
     places = places_of(shapes, ground.grid, ground.domain, path.name)
     return WeatherInput(name, path.name, Field(tables, places), reading)
@@ -64,10 +65,10 @@ def _usual_months(name: str, records: pd.DataFrame, file: str, notes: Notes) -> 
     partial = list(usual.columns[usual.isna().any()])
     if partial:
         labels = records.loc[records["area"].isin(partial), "label"].unique()
-        lack = f"{file}: {name} lacks some months for {listing(labels)}."
+        lack = note("{}: {} lacks some months for {}.", file, name, listing(labels))
         if len(partial) > FEW_LEFT_OUT * len(usual.columns):
             raise InputError(f"{lack} Give all 12, or leave those out with ignore.")
-        notes.warn(f"{lack} Those rows are left out.")
+        notes.warn(sentences(lack, "Those rows are left out."))
         usual = usual.drop(columns=partial)
     if usual.columns.empty:
         raise InputError(f"{file} has no {name} for any of the project's regions. Give a table that covers them.")
@@ -86,8 +87,10 @@ def _own_years(
         frame = of_year.pivot(index="month", columns="area", values="value").reindex_like(usual)
         if frame.isna().any(axis=None):
             notes.warn(
-                f"{file}: where {name} is missing for a month of the run's years, "
-                "that month's mean over the table's years stands in."
+                "{}: where {} is missing for a month of the run's years, that month's mean over the table's years "
+                "stands in.",
+                file,
+                name,
             )
         if frame.notna().any(axis=None):
             frames[year] = frame.fillna(usual)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
+from inventory.core.wording import listing, note
 from inventory.formats.spelling import plain, spellings, without_brackets
 
 
@@ -122,10 +123,12 @@ def names_weather(heading: str) -> bool:
 
 def unit_cure(name: str, is_file: bool) -> str:
     if not is_file:
-        return f"Numbers are read in {KINDS[name].unit}."
+        return note("Numbers are read in {}.", KINDS[name].unit)
     examples = {"precipitation": '"mm/year", "m/month" or "m/day"', "rain_days": '"days/year"'}
-    such_as = f", such as {examples[name]}" if name in examples else ""
-    return f'If the file has another unit{such_as}, state it: {name} = {{ source = "...", unit = "..." }}.'
+    setting = f'{name} = {{ source = "...", unit = "..." }}'
+    if name in examples:
+        return note("If the file has another unit, such as {}, state it: {}.", examples[name], setting)
+    return note("If the file has another unit, state it: {}.", setting)
 
 
 def check_plausible(name: str, values: np.ndarray, place: str, is_file: bool) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import note, sentences
 from inventory.formats.rasters import Raster
 from inventory.inputs.weather.field_units import amount_and_period
 from inventory.inputs.weather.kinds import KINDS, check_plausible
@@ -56,7 +57,7 @@ def raster_reading(name: str, raster: Raster, unit: str, is_set: bool, has_month
         raise InputError(_question(f"{file} has steps of {hours:g} hours", name, amount, periods=["hour", "day"]))
     has_monthly_steps = hours is not None and hours <= _LONGEST_MONTH_HOURS
     if not (has_months or has_monthly_steps):
-        doubt = _question(f"{file} gives one map for the whole year", name, amount, periods=["year", "month"])
+        doubt = _question(note("{} gives one map for the whole year", file), name, amount, periods=["year", "month"])
         return Reading("m/day" if amount == "m" else f"{amount}/month", doubt=doubt)
     if amount != "m":
         return Reading(f"{amount}/month", is_stated=False)
@@ -85,8 +86,14 @@ def table_reading(
     if has_years or amount == "m":
         raise InputError(_question(f"{file} has no months", name, amount, periods=["year", "month"]))
     notes.warn(
-        f"{file} has no months and names no period, so its {name} is read in {amount}/month. "
-        f'Set {name} = {{ source = "...", unit = "{amount}/month" }} to confirm it, or "{amount}/year".'
+        "{} has no months and names no period, so its {} is read in {}/month. "
+        'Set {} = {{ source = "...", unit = "{}/month" }} to confirm it, or "{}/year".',
+        file,
+        name,
+        amount,
+        name,
+        amount,
+        amount,
     )
     return Reading(f"{amount}/month", is_stated=False, rival=f"{amount}/year")
 
@@ -115,7 +122,6 @@ def _question(cause: str, name: str, amount: str, periods: list[str]) -> str:
     """Which of the first two `periods` is meant."""
     one = f"{amount}/{periods[0]}"
     other = f"{amount}/{periods[1]}"
-    return (
-        f"{cause}, so it is unclear if its {name} is in {one} or {other}. "
-        f'State the period: {name} = {{ source = "...", unit = "{one}" }}, or "{other}".'
-    )
+    setting = f'{name} = {{ source = "...", unit = "{one}" }}'
+    question = note("{}, so it is unclear if its {} is in {} or {}.", cause, name, one, other)
+    return sentences(question, note("State the period: {}, or {}.", setting, f'"{other}"'))

@@ -6,6 +6,7 @@ import numpy as np
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import note, sentences
 from inventory.inputs.weather.field_units import convert
 from inventory.inputs.weather.kinds import KINDS, unit_cure
 from inventory.inputs.weather.weather_input import WeatherInput
@@ -58,9 +59,9 @@ def check_year(given: WeatherInput, months: np.ndarray, climate: np.ndarray | No
         raise InputError(f"{finding}, which is not plausible. Is it {limits.slip}? {cure}")
     if climate is None:
         if not _is_within(mean, limits.usual):
-            notes.warn(f"{finding}, which is unusual. Is it {limits.slip}? {cure}")
+            notes.warn("{}, which is unusual. Is it {}? {}", finding, limits.slip, cure)
     elif _is_far_from_climate(given, months, climate):
-        notes.warn(f"{finding}, but in the built-in climate {_describe(given.name, climate)}. {cure}")
+        notes.warn("{}, but in the built-in climate {}. {}", finding, _describe(given.name, climate), cure)
 
 
 def _is_within(value: float, limits: tuple[float, float]) -> bool:
@@ -69,22 +70,22 @@ def _is_within(value: float, limits: tuple[float, float]) -> bool:
 
 
 def _finding(given: WeatherInput, months: np.ndarray) -> str:
-    return f"{given.source}: {_describe(given.name, months)} over the regions"
+    return note("{}: {} over the regions", given.source, _describe(given.name, months))
 
 
 def _describe(name: str, months: np.ndarray) -> str:
     if name == "precipitation":
-        return f"rain adds up to {months.sum():,.5g} mm a year"
-    return f"{name} averages {months.mean():.4g} {KINDS[name].unit}"
+        return note("rain adds up to {:,.5g} mm a year", months.sum())
+    return note("{} averages {}", name, f"{months.mean():.4g} {KINDS[name].unit}")
 
 
 def _settle_doubt(given: WeatherInput, months: np.ndarray, climate: np.ndarray | None, notes: Notes) -> None:
     """Rain that fits the climate cannot be of another period, since periods lie 12 times apart or more."""
     reading = given.reading
     if given.name == "rain_days":
-        notes.warn(f"{reading.doubt} It is read in {reading.unit}.")
+        notes.warn(sentences(reading.doubt, note("It is read in {}.", reading.unit)))
     elif climate is not None and 1 / _TIMES_ALIKE < months.sum() / climate.sum() < _TIMES_ALIKE:
-        notes.assume(f"{given.source} is read in {reading.unit}, which fits the built-in climate.")
+        notes.assume("{} is read in {}, which fits the built-in climate.", given.source, reading.unit)
     else:
         raise InputError(reading.doubt)
 

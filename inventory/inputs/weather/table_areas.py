@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.core.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.names import Names
 from inventory.formats.sheets import Row
 from inventory.formats.spelling import plain
@@ -40,7 +41,7 @@ def find_areas(table: Table, key: int, ignore: list[str], regions: Regions, crs:
         wanted = sorted(set(codes.values()) & set(own))
         shapes = project_shapes(np.array([own[code] for code in wanted]), regions.crs, crs)
     else:
-        notes.assume(f"{table.sheet.label}: each place's figure holds for its whole administrative area.")
+        notes.assume("{}: each place's figure holds for its whole administrative area.", table.sheet.label)
         wanted = sorted(set(codes.values()))
         shapes = china.projected_shapes(tuple(wanted), crs)
     return NamedAreas(codes, dict(zip(wanted, shapes, strict=True)))
@@ -82,7 +83,7 @@ def _match_labels(table: Table, key: int, rows: dict[str, Row], registers: list[
                 _register_of(label, registers).require(label, table.sheet.place(rows[label], key), cure)
         problems.raise_any()
     if unmatched:
-        notes.warn(f"{table.sheet.label}: no single area is called {listing(unmatched)}. Those rows are left out.")
+        notes.warn("{}: no single area is called {}. Those rows are left out.", table.sheet.label, listing(unmatched))
     return codes
 
 

@@ -10,8 +10,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, listing, raise_problems
+from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.numbers import read_month, read_year
 from inventory.formats.sheets import Row, text
 from inventory.formats.tables import UNIT_HEADINGS, YEAR_HEADINGS, Table

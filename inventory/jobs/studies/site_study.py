@@ -12,8 +12,9 @@ from inventory.atmosphere.deposition import Removal
 from inventory.atmosphere.sensitivity import chen_sensitivity
 from inventory.atmosphere.site import site_tables
 from inventory.chemistry.congeners import DEFAULT_PROFILE
-from inventory.core.errors import InputError, listing, require_choice
+from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.display import site_figures
 from inventory.formats.files import Folder
 from inventory.inputs.samples import site_weather
@@ -88,7 +89,7 @@ def site(
         mass = np.outer(shares, _mass_from_pm10(periods, pm10_line, profile, notes))
     else:
         if profile is not None:
-            notes.warn(f"{Path(profile).name} is not used, because the samples give each congener.")
+            notes.warn("{} is not used, because the samples give each congener.", Path(profile).name)
         labels = site_weather.sample_labels(periods)
         mass = job.air_samples(samples, non_detects, labels=labels, partner=weather, notes=notes).to_numpy()
     congeners, summary = site_tables(periods, mass, removal, tef, pm25_share)
@@ -135,11 +136,11 @@ def _with_velocities(periods: pd.DataFrame, removal: Removal, notes: Notes) -> p
     for name in periods.filter(like="vd_"):
         usual = getattr(removal, name)
         if periods[name].isna().any():
-            notes.assume(f"Where {name} is blank it is {usual:g}.")
+            notes.assume("Where {} is blank it is {:g}.", name, usual)
         periods[name] = periods[name].fillna(usual)
     unused = "vd_total_cm_s" if removal.dry == "phase" else "vd_particle_cm_s"
     if unused in periods:
-        notes.warn(f'The dry method "{removal.dry}" does not use the column {unused}.')
+        notes.warn('The dry method "{}" does not use the column {}.', removal.dry, unused)
     return periods
 
 
@@ -153,13 +154,16 @@ def _mass_from_pm10(periods: pd.DataFrame, line: particulates.Line, profile: Fil
     """All congeners together in each period, in pg/m3."""
     mass = particulates.chen_concentration(periods["pm10_ug_m3"], line)
     shared_by = "the profile of Lin et al. (2010)" if profile is None else profile
-    notes.assume(f"Concentrations are estimated from PM10 by the line {line}, with {shared_by}.")
+    notes.assume("Concentrations are estimated from PM10 by the line {}, with {}.", line, shared_by)
     is_far = particulates.extrapolated(periods["pm10_ug_m3"])
     if is_far.any():
         labels = np.array(site_weather.sample_labels(periods))[is_far]
         low, high = particulates.PLAUSIBLE_PM10_UG_M3
         notes.warn(
-            f"PM10 lies outside {low:g}-{high:g} µg/m3 in {listing(labels)}: there the line is a far extrapolation."
+            "PM10 lies outside {:g}-{:g} µg/m3 in {}: there the line is a far extrapolation.",
+            low,
+            high,
+            listing(labels),
         )
     return mass
 

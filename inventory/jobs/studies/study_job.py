@@ -50,7 +50,9 @@ class Job:
         samples = read_samples(path, settings, non_detects, notes, in_air=True)
         spare = len(samples.columns) - len(labels)
         if spare > 0:
-            notes.warn(f"{spare} samples of {Path(file).name} have no row in {Path(partner).name} and are not used.")
+            notes.warn(
+                "{} samples of {} have no row in {} and are not used.", spare, Path(file).name, Path(partner).name
+            )
         return match_samples(samples, labels, Path(file).name, Path(partner).name)
 
     def finish(

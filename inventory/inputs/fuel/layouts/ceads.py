@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import joined_by_and, listing
 from inventory.formats.sheets import Row, Sheet, text
 from inventory.formats.spelling import plain
 from inventory.formats.tables import Table, split_table
@@ -31,10 +32,14 @@ def _entries(file: FuelFile, problems: Problems, notes: Notes) -> Iterator[Entry
     households = ["urban", "rural"] if settings.households in (None, "both") else [str(settings.households)]
     types = _each_once(settings.coal_types or _COAL_TYPES)
     notes.assume(
-        f"CEADs: household coal is the rows {' + '.join(households)} of the columns {', '.join(types)}, added by mass."
+        "CEADs: household coal is the rows {} of the columns {}, added by mass.",
+        listing(households, separator=" + "),
+        ", ".join(types),
     )
     if unused := sorted(settings.model_fields_set & {"unit", "columns"}):
-        notes.warn(f"{file.name} is a CEADs workbook, with its own units and columns. Remove {' and '.join(unused)}.")
+        notes.warn(
+            "{} is a CEADs workbook, with its own units and columns. Remove {}.", file.name, joined_by_and(unused)
+        )
     if settings.where:
         raise InputError(f"{file.name} is a CEADs workbook, whose rows households chooses. Remove where.")
     for sheet in filter(_is_inventory, file.sheets):

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from inventory.core.errors import InputError, listing, raise_problems
+from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.published_factors import FUEL_ALIASES
 from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
@@ -72,7 +73,7 @@ def _wide_columns(table: Table, free: dict[int, Labels], kind: LabelKind, notes:
         return chosen + [column for column in others if "%" not in free[column].get(LabelKind.UNIT, "")]
     if others:
         names = listing(map(table.heading, others))
-        notes.warn(f"{table.sheet.label}: these columns name no year and are not read: {names}.")
+        notes.warn("{}: these columns name no year and are not read: {}.", table.sheet.label, names)
     return chosen
 
 
@@ -139,7 +140,7 @@ def _add_title_fuel(table: Table, amounts: AmountColumns, notes: Notes) -> None:
     lacking = [labels for labels in amounts.values() if LabelKind.FUEL not in labels]
     named = _fuels_named(" ".join(table.titles))
     if lacking and len(named) == 1:
-        notes.assume(f"{table.sheet.label} is read as {named[0]}, from its title.")
+        notes.assume("{} is read as {}, from its title.", table.sheet.label, named[0])
         for labels in lacking:
             labels[LabelKind.FUEL] = named[0]
 

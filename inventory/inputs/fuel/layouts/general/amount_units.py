@@ -50,7 +50,7 @@ class AmountUnits:
             return stated
         label = self._table.sheet.label
         if self._setting:
-            notes.warn(f'{label} says "{doubt}", but is read in {self._setting}, as the project says.')
+            notes.warn('{} says "{}", but is read in {}, as the project says.', label, doubt, self._setting)
             return ""
         if doubt == stated:
             return stated  # an unknown unit, which is refused where units are converted

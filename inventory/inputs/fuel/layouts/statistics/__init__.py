@@ -8,8 +8,9 @@ regions, and add up the codes that make each fuel. Each choice is stated, and `w
 from collections import defaultdict
 from functools import partial
 
-from inventory.core.errors import Problems, listing
+from inventory.core.errors import Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
 from inventory.inputs.fuel.layouts.statistics.fuel_codes import of_fuels
 from inventory.inputs.fuel.layouts.statistics.interface import Statistic
@@ -41,7 +42,7 @@ def _recognises(statistic: Statistic, file: FuelFile) -> bool:
 
 def _entries(statistic: Statistic, file: FuelFile, problems: Problems, notes: Notes) -> list[Entry]:
     if statistic.assumption:
-        notes.assume(f"{file.name}: {statistic.assumption}")
+        notes.assume("{}: {}", file.name, statistic.assumption)
     found = [each for sheet in file.sheets for each in statistic.observations(sheet, file) or ()]
     found = picked_by_where(found, statistic, file, notes)
     found = of_households(found, statistic, file, notes)
@@ -64,4 +65,4 @@ def _state_flags(figures: list[StatisticFigure], file: FuelFile, notes: Notes) -
     for (flag, fuel), marked in flagged.items():
         regions = listing(dict.fromkeys(figure.entry.region for figure in marked))
         years = listing(sorted({figure.year for figure in marked}))
-        notes.assume(f"{file.name}: figures for {fuel} are marked as {flag} ({regions}; {years}).")
+        notes.assume("{}: figures for {} are marked as {} ({}; {}).", file.name, fuel, flag, regions, years)

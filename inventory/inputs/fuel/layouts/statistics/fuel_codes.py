@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from inventory.core.errors import InputError, listing
+from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note, sentences
 from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import Statistic
 from inventory.inputs.fuel.layouts.statistics.narrowing import Observations, where_names, where_with
@@ -59,11 +60,11 @@ def of_fuels(found: Observations, statistic: Statistic, file: FuelFile, notes: N
     for fuel, of_fuel in by_fuel.items():
         used = dict.fromkeys(each.fuel for each in of_fuel)
         if list(used) not in ([fuel], [""]):
-            absent = " A code with no row in a year adds nothing to it." if len(used) > 1 else ""
-            notes.assume(f"{file.name}: {fuel} is {' + '.join(used)}.{absent}")
+            absent = "A code with no row in a year adds nothing to it." if len(used) > 1 else ""
+            notes.assume(sentences(note("{}: {} is {}.", file.name, fuel, " + ".join(used)), absent))
     used_at_all = {each.fuel for of_fuel in by_fuel.values() for each in of_fuel}
     if others := [code for code in present if code not in used_at_all]:
-        notes.tell(f"{file.name}: {listing(others)} are not read. To count one, give it a factor under [fuels].")
+        notes.tell("{}: {} are not read. To count one, give it a factor under [fuels].", file.name, listing(others))
     return by_fuel
 
 
@@ -77,8 +78,12 @@ def _check_overlaps(codes: _Codes, present: Collection[str], file: FuelFile, not
             )
         if inside and (fuel := codes.fuel_of(code)):
             notes.warn(
-                f"{file.name}: {code} includes {inside}, which [fuels] counts apart. So {fuel} has only those of its "
-                "other parts that the file lists."
+                "{}: {} includes {}, which [fuels] counts apart. So {} has only those of its other parts that the "
+                "file lists.",
+                file.name,
+                code,
+                inside,
+                fuel,
             )
 
 

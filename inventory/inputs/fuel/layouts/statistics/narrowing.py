@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection
 from functools import partial
 
-from inventory.core.errors import InputError, listing, suggestion
+from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.wording import listing, note
 from inventory.formats.numbers import is_missing, read_year
 from inventory.formats.selection import having, where_setting
 from inventory.formats.spelling import plain
@@ -48,17 +49,17 @@ def where_with(columns: Collection[str], example: Observation, file: FuelFile) -
 
 
 def of_households(found: Observations, statistic: Statistic, file: FuelFile, notes: Notes) -> Observations:
-    opening = f"{file.name} is read as {statistic.name}"
+    opening = note("{} is read as {}", file.name, statistic.name)
     uses = dict.fromkeys(each.use for each in found)
     households = statistic.households(file)
     if list(uses) == [""]:
-        notes.assume(f"{opening}. It names no sector, so its figures are taken to be those of households.")
+        notes.assume("{}. It names no sector, so its figures are taken to be those of households.", opening)
         return found
     if where_names(statistic.use_columns, statistic, file):
-        notes.assume(f"{opening}. Its rows of {listing(uses)} are taken as households' use, as the project says.")
+        notes.assume("{}. Its rows of {} are taken as households' use, as the project says.", opening, listing(uses))
         return found
     if len(uses) == 1 and households not in uses and file.settings.fuel:  # it was cut down and labelled by hand
-        notes.warn(f"{opening}. Its only rows, of {listing(uses)}, are taken as households' whole use.")
+        notes.warn("{}. Its only rows, of {}, are taken as households' whole use.", opening, listing(uses))
         return found
     if households not in uses:
         raise InputError(
@@ -66,7 +67,7 @@ def of_households(found: Observations, statistic: Statistic, file: FuelFile, not
             f"or choose others: {where_with(statistic.use_columns, found[0], file)}."
         )
     notes.assume(
-        f"{opening}. Only the rows of households ({households}) are counted. The setting where can choose others."
+        "{}. Only the rows of households ({}) are counted. The setting where can choose others.", opening, households
     )
     return [each for each in found if each.use == households]
 
@@ -174,7 +175,7 @@ def _among_all(
         )
     for area, alias in regions.items():
         if names[area][0] != alias:
-            notes.assume(f'{file.name}: the figures for {names[area][0]} are those of the region "{alias}".')
+            notes.assume('{}: the figures for {} are those of the region "{}".', file.name, names[area][0], alias)
     if others := [area for area in names if area not in regions]:
-        notes.tell(f"{file.name}: these are none of the regions, and are not read: {listing(others)}.")
+        notes.tell("{}: these are none of the regions, and are not read: {}.", file.name, listing(others))
     return regions

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from inventory.core.errors import InputError, Problems, listing
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.formats.numbers import Numbers, is_missing, read_year
 from inventory.inputs.fuel.layouts.interface import Entry, FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import BREAK
@@ -99,13 +100,19 @@ def warn_of_suspect_series(figures: list[StatisticFigure], file: FuelFile, notes
             breaks[fuel].append(f"{region} ({listing(years, 3)})")
     for fuel, places in zeros.items():
         notes.warn(
-            f"{file.name}: {fuel} is zero in {listing(places, 5)}, next to a year in which it is far from zero. "
-            "Such a zero often stands for a missing figure. It is counted as zero: check it before you publish."
+            "{}: {} is zero in {}, next to a year in which it is far from zero. "
+            "Such a zero often stands for a missing figure. It is counted as zero: check it before you publish.",
+            file.name,
+            fuel,
+            listing(places, 5),
         )
     for fuel, places in breaks.items():
         notes.warn(
-            f"{file.name}: {fuel} has a marked break, or doubles or halves, in {listing(places, 5)}. "
-            "That is often a change of method, so a change across that year may not be real."
+            "{}: {} has a marked break, or doubles or halves, in {}. That is often a change of method, so a change "
+            "across that year may not be real.",
+            file.name,
+            fuel,
+            listing(places, 5),
         )
 
 

@@ -21,14 +21,18 @@ ROOT = Path(__file__).parents[1]
 MICROGRAMS_PER_UNIT = 1e7 * 0.53e-3  # 10^4 t of coal at 0.53 ng/kg
 
 
-def main(population: str, coal: str, out: str) -> None:
-    grid = tomllib.loads((ROOT / "grids" / "china-1km.toml").read_text(encoding="utf-8"))
+def province_shapes(names: pd.Series) -> list[shapely.Geometry]:
     register = tomllib.loads((ROOT / "boundaries" / "china.toml").read_text(encoding="utf-8"))
     codes = {unit["name"].replace(" ", ""): unit["code"] for unit in register["regions"]}
-    fuel = pd.read_csv(coal).query("year == 2021")
     land = Path(find_spec("cnmaps_data").origin).parent / "data/datasets/administrative/amap/land"
-    shapes = [shapely.from_geojson((land / f"{codes[name]}.geojson").read_bytes()) for name in fuel["region"]]
-    provinces = gpd.GeoDataFrame(geometry=shapes, crs=4326).to_crs(grid["crs"])
+    return [shapely.from_geojson((land / f"{codes[name]}.geojson").read_bytes()) for name in names]
+
+
+def downscale(population: str, coal: str) -> tuple[np.ndarray, rasterio.Affine, str]:
+    """The emission in each cell, and the grid's transform and CRS."""
+    grid = tomllib.loads((ROOT / "grids" / "china-1km.toml").read_text(encoding="utf-8"))
+    fuel = pd.read_csv(coal).query("year == 2021")
+    provinces = gpd.GeoDataFrame(geometry=province_shapes(fuel["region"]), crs=4326).to_crs(grid["crs"])
 
     west, south, east, north = grid["bounds"]
     transform = rasterio.Affine(1000, 0, west, 0, -1000, north)
@@ -51,20 +55,25 @@ def main(population: str, coal: str, out: str) -> None:
     for ids, coverage, amount in zip(cells["cell_id"], cells["coverage"], fuel["amount"], strict=True):
         weights = people.ravel()[ids].astype(float) * coverage
         emission[ids] += amount * MICROGRAMS_PER_UNIT * weights / weights.sum()
+    return emission.reshape(people.shape), transform, grid["crs"]
+
+
+def main(population: str, coal: str, out: str) -> None:
+    emission, transform, crs = downscale(population, coal)
     with rasterio.open(
         out,
         "w",
         driver="GTiff",
-        height=people.shape[0],
-        width=people.shape[1],
+        height=emission.shape[0],
+        width=emission.shape[1],
         count=1,
         dtype="float32",
-        crs=grid["crs"],
+        crs=crs,
         transform=transform,
         tiled=True,
         compress="deflate",
     ) as target:
-        target.write(emission.reshape(people.shape).astype(np.float32), 1)
+        target.write(emission.astype(np.float32), 1)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from tests.settings.declared import schema_defaults
 from tests.support import ROOT, row
 
 PAGES = sorted((ROOT / "docs").glob("*.md"))
-NEED_REAL_DATA = ("your-data", "sectors", "validation")
+NEED_REAL_DATA = ("your-data", "sectors", "validation", "python")
 
 
 def blocks(page):
@@ -86,11 +86,13 @@ def test_the_default_factors_are_those_of_the_methods_page(shop, tef, column):
 def test_notebook(path, tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    notebook = nbformat.reads(path.read_text(encoding="utf-8").replace("resolution = 10000", "resolution = 50000"), 4)
+    notebook = nbformat.reads(path.read_text(encoding="utf-8").replace(": 10_000", ": 50_000"), 4)
     rough = "from tests.counties import china, rough_shapes; china.shapes = rough_shapes"
     notebook.cells.insert(0, nbformat.v4.new_code_cell(rough))
     done = nbclient.execute(notebook, cwd=str(path.parent), timeout=600)
-    assert any("image/png" in output.get("data", ()) for cell in done.cells for output in cell.get("outputs", ()))
+    for each in done, nbformat.read(path, 4):  # the stored outputs let it be read without running
+        assert any("image/png" in output.get("data", ()) for cell in each.cells for output in cell.get("outputs", ()))
+    assert path.stat().st_size < 200_000
 
 
 def test_every_setting_name_and_command_is_documented():

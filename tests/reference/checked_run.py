@@ -134,7 +134,7 @@ class CheckedRun:
         for layer, (least, most) in air_between(self.ground, self.table, year).items():
             ours = self.cells(layer, year)[on_land]
             expected = np.clip(ours, least[on_land], most[on_land])
-            assert_close(ours / expected, np.ones(len(ours)), PLUME, f"{layer}, {year}")
+            np.testing.assert_allclose(ours, expected, rtol=PLUME, equal_nan=False, err_msg=f"{layer}, {year}")
             assert_close(ours.sum(), expected.sum(), PLUME / 4, f"all_{layer}, {year}")
         risks = self._risk(self.cells("concentration", year))
         assert_close(self.cells("ecr", year), 1e6 * risks, ROUNDED, "risk")

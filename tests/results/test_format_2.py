@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 
@@ -39,6 +40,15 @@ def test_the_project_runs_and_compares_with_the_stored_run(tmp_path):
     avoided = inventory.compare(STORED / "run", cut, tmp_path / "avoided").tables["avoided"]
     assert row(avoided, region="total", to_year=2021)["emission_avoided_g"] == pytest.approx(test_format_1.COAL_G[2021])
     assert len(inventory.export(STORED / "run", tmp_path / "flux")) == 2
+
+
+@pytest.mark.parametrize("folder, unknown", [(test_format_1.STORED, ["given_as"]), (STORED, [])], ids=["1", "2"])
+def test_a_stored_inventory_is_brought_to_todays_form(folder, unknown):
+    runs = inventory.open_run(folder / "run"), inventory.run(folder / "project.toml")
+    order = ["region", "year", "source", "plant"]
+    old, new = (run.inventory.table.drop(columns=unknown).sort_values(order, ignore_index=True) for run in runs)
+    pd.testing.assert_frame_equal(old, new)
+    pd.testing.assert_frame_equal(*(run.inventory.draws() for run in runs))
 
 
 def test_runs_of_both_versions_compare(tmp_path):

@@ -30,7 +30,7 @@ from projects import split_population
 
 import inventory
 
-PROVINCE = "Hebei"
+PROVINCE = "Beijing"
 CRS = tomllib.loads((baseline.ROOT / "grids" / "china-1km.toml").read_text(encoding="utf-8"))["crs"]
 FURTHER_COLUMNS = 5
 

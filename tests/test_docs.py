@@ -116,6 +116,6 @@ def test_links(page):
         assert target.exists()
         if anchor:
             assert anchor in [
-                re.sub(r"\W+", "-", title.lower())
+                re.sub(r"\W+", "-", title.lower()).strip("-")
                 for title in re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             ]

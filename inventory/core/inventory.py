@@ -56,6 +56,12 @@ def with_all_columns(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(complete)
 
 
+def with_scheme(table: pd.DataFrame, scheme: str) -> pd.DataFrame:
+    """pandas keeps `attrs` through a selection, so the later steps still know what the grams are of."""
+    table.attrs["tef"] = scheme
+    return table
+
+
 def counted_as(rows: pd.DataFrame) -> pd.Series:
     """The source whose figure each row rests on, though a scenario may have moved it. Plants rest on none."""
     sources = rows["moved_from"].where(rows["moved_from"] != "", rows["source"])
@@ -121,11 +127,12 @@ class Inventory:
             activity = rows[f"activity_{unit}"]
             rows.insert(after_activity, f"factor_g_{unit}", rows["emission_g"] / activity.where(activity > 0))
         flags = zip(rows["emission_g"], rows["filled"], rows["split"], strict=True)
-        return rows.assign(status=[status_of(grams, filled=filled, split=split) for grams, filled, split in flags])
+        rows["status"] = [status_of(grams, filled=filled, split=split) for grams, filled, split in flags]
+        return with_scheme(rows, self.pollutant.scheme)
 
     @property
     def totals(self) -> pd.DataFrame:
-        return self._totals.copy()
+        return with_scheme(self._totals.copy(), self.pollutant.scheme)
 
     @cached_property
     def _totals(self) -> pd.DataFrame:

@@ -82,6 +82,7 @@ class InMemory:
         dataset = self.value.copy(deep=False)
         if isinstance(dataset, xr.DataArray):
             dataset = dataset.to_dataset(name="" if dataset.name in (None, *dataset.coords) else str(dataset.name))
+        dataset = dataset.assign({name: each.astype("uint8") for name, each in dataset.items() if each.dtype == bool})
         for variable in dataset.data_vars.values():
             attributes = variable.attrs
             if "nodata" in attributes:

@@ -20,6 +20,7 @@ from inventory.formats.crs import choose_crs
 from inventory.formats.files import RasterOptions, first_bytes
 from inventory.formats.in_memory import InMemory, Source
 from inventory.formats.netcdf_library import open_netcdf
+from inventory.formats.numbers import named_months
 from inventory.formats.rasters import Axis, Raster, extent, is_netcdf, regular_axis
 from inventory.spatial.grid import Window
 from inventory.spatial.projection import LONLAT
@@ -117,8 +118,15 @@ def open_netcdf_raster(path: Source, options: RasterOptions, usual_names: tuple[
             dates=times.dates,
             step_hours=times.step_hours,
             variable=data.name,
+            months=_months(data, step),
             slots=(tuple(down.slots), tuple(across.slots)),
         )
+
+
+def _months(data: Any, step: str | None) -> tuple[int, ...]:
+    names = [name for name in data.coords if str(name).lower() in ("month", "months") and data[name].ndim <= 1]
+    along_steps = [name for name in names if data[name].size == data.sizes.get(step, 1)]
+    return named_months(np.ravel(data[along_steps[0]])) if along_steps else ()
 
 
 def map_variables(path: Source) -> list[str]:

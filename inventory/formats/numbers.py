@@ -155,6 +155,12 @@ def read_month(cell: Cell) -> tuple[int | None, int] | None:
     return _numbered_month(written)
 
 
+def named_months(labels: Iterable[object]) -> tuple[int, ...]:
+    """From 1 to 12, for each label. Nothing unless they all name a month."""
+    found = [read_month(str(label)) for label in labels]
+    return tuple(date[1] for date in found if date) if all(found) else ()
+
+
 def _named_month(name: str, year: str) -> tuple[int, int] | None:
     if name not in _MONTHS:
         return None

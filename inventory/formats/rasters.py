@@ -17,6 +17,7 @@ from inventory.core.errors import InputError
 from inventory.formats.crs import choose_crs
 from inventory.formats.files import RasterOptions, apparent_kind, first_bytes
 from inventory.formats.in_memory import Source
+from inventory.formats.numbers import named_months
 from inventory.formats.offline import GDAL_OFFLINE, local_file
 from inventory.spatial.grid import Window
 
@@ -44,6 +45,7 @@ class Raster:
     dates: tuple[tuple[int, int], ...] = ()
     step_hours: float | None = None
     variable: str = ""
+    months: tuple[int, ...] = ()  # of each step, if it names only that
 
     def _stored(self, window: Window, steps: list[int]) -> np.ndarray:
         raise NotImplementedError
@@ -143,6 +145,7 @@ def open_gdal_raster(path: Path, options: RasterOptions, archive: Path | None = 
             steps=dataset.count,
             unit=dataset.units[0] or dataset.tags(1).get("units") or dataset.tags().get("units", ""),
             nodata=options.nodata,
+            months=named_months(dataset.descriptions),
             archive=archive,
         )
 

@@ -22,7 +22,7 @@ def rows_where(table: Table, where: Where, notes: Notes) -> Table:
     rows = table.rows
     for heading, wanted in where.items():
         column = table.require([heading], "Correct where.")
-        rows = having(rows, partial(_words_in, column), wanted, f'{table.sheet.label}, column "{heading}"', notes)
+        rows = having(rows, partial(_words_in, column), wanted, table.describe(column), notes)
     return replace(table, rows=rows)
 
 

@@ -154,9 +154,8 @@ class _Column:
 
     def __init__(self, table: Table, index: int, is_unit: UnitTest, is_label: LabelTest) -> None:
         heading = table.heading(index)
-        self.name = f"column {column_letters(index)}"
-        if heading:
-            self.name += f' ("{heading}")'
+        letters = column_letters(index)
+        self.name = note('column {} ("{}")', letters, heading) if heading else note("column {}", letters)
         self._table = table
         self._is_unit = is_unit
         self._hints_at_scale = bool(_HINTS_AT_SCALE.search(heading))
@@ -213,7 +212,7 @@ class _Column:
         return None
 
     def _scale(self, value: str, rows: list[Row], size: float | None) -> Scale:
-        place = f"{self._table.sheet.place(rows[0])}, {self.name}"
+        place = note("{}, {}", self._table.sheet.place(rows[0]), self.name)
         return Scale(place, value[:60], size, in_every_row=len(rows) == len(self._table.rows))
 
     def _rows_changed_by(self, value: str) -> list[Row]:

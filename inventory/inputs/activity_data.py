@@ -178,6 +178,8 @@ def _rows_of_fuel(fuel: str, scheme: str | None, tabled: list[FactorRow], fuels:
 def _factors(fuel: str, project: Project, tabled: dict[Scope, Factor], notes: Notes) -> dict[str, FuelFactors]:
     """By appliance."""
     settings = project.fuel(fuel)
+    if GENERAL in tabled and settings.factor is not None:
+        notes.warn("The factor under [fuels.{}] is not used, since {} gives one.", fuel, tabled[GENERAL].place)
     if not settings.appliances:
         general = tabled.get(GENERAL) or fuel_factor(fuel, settings, project.pollutant, notes)
         return {UNDIVIDED: FuelFactors.of(fuel, tabled, general, notes)}

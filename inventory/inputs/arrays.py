@@ -9,8 +9,11 @@ import shapely
 import xarray as xr
 from shapely.affinity import affine_transform
 
+from inventory.chemistry.congeners import SCHEMES
+from inventory.chemistry.substances import other_pollutant
 from inventory.chemistry.toxicity import tef_label
 from inventory.core.errors import InputError
+from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS
 from inventory.formats.in_memory import InMemory
 from inventory.formats.netcdf_rasters import space_dimensions
@@ -44,9 +47,17 @@ def labelled_array(given: object, argument: str, example: str) -> tuple[xr.DataA
 
 
 def stated_scheme(array: xr.DataArray) -> str | None:
-    """The TEF scheme, or MASS, that its unit or its title names. A run's maps name theirs."""
+    """The TEF scheme, or MASS, that its attributes name. A run's maps name theirs."""
+    if array.attrs.get("tef") in (*SCHEMES, MASS):
+        return array.attrs["tef"]
     words = f"{array.attrs.get('units', '')} {array.attrs.get('long_name', '')}"
     return named_scheme(words) or (MASS if f"g {tef_label(MASS)} " in words else None)
+
+
+def warn_of_other_pollutant(array: xr.DataArray, notes: Notes) -> None:
+    titles = [array.name, *map(array.attrs.get, ("long_name", "substance", "species", "pollutant"))]
+    if other := other_pollutant(" ".join(str(title) for title in titles if title)):
+        notes.doubt("The array seems to be of {}, but is taken as PCDD/Fs.", other)
 
 
 def as_raster(array: xr.DataArray, argument: str) -> Raster:
@@ -82,13 +93,16 @@ class MapSeries(NamedTuple):
         return maps[0][None] if len(maps) == 1 else np.stack(maps)
 
 
-def require_whole_years(array: xr.DataArray, raster: Raster) -> None:
+def require_whole_years(array: xr.DataArray, raster: Raster, notes: Notes) -> None:
     is_short = raster.step_hours is not None and raster.step_hours < _YEAR_HOURS
-    if is_short or array.sizes.get("month", 1) > 1:
+    if is_short or "month" in (*array.dims, *array.coords):
         raise InputError(
             f"{raster.path.name} has steps shorter than a year. Give the year's sum, or the mean of a rate, "
             "and the months' shares as monthly_shares."
         )
+    for year, month in raster.dates if raster.steps == 1 else ():
+        say = notes.assume if month in (1, 12) else notes.warn  # a year is mostly dated by its start or its end
+        say("{} is dated {}-{:02}, and is taken as the emission of that whole year.", raster.path.name, year, month)
 
 
 def own_grid(raster: Raster) -> Grid | None:

@@ -16,8 +16,9 @@ from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.formats.decoding import decode
 from inventory.formats.files import Folder, apparent_kind, check_size, existing
-from inventory.formats.in_memory import InMemory, Source, is_data
-from inventory.project.overrides import Location, location, overridden
+from inventory.formats.in_memory import InMemory, Source, is_array, is_data
+from inventory.formats.numbers import named_months
+from inventory.project.overrides import Location, is_set, location, overridden
 from inventory.project.schema import Project
 from inventory.project.validation import Written, setting_name, validate
 
@@ -59,6 +60,8 @@ def read_project(
     for setting, value in (overrides or {}).items():
         places.append(location(setting))
         plain = as_toml(value, places[-1], folder)
+        if plain is None and not is_set(settings, places[-1]):
+            notes.warn("{} is not set in the project, so None removes nothing.", setting)
         settings = overridden(settings, places[-1], plain, setting)
         notes.tell("Set for this run: {} = {}.", setting, json.dumps(plain, ensure_ascii=False, default=str))
     return validate(settings, Written(source.name, text, tuple(places)), notes), folder
@@ -66,11 +69,15 @@ def read_project(
 
 def as_toml(value: Any, place: Location, folder: Folder) -> Any:
     """Python's values as those that a project file holds. A frame or an array goes to `folder`, and leaves a name."""
+    if is_array(value) and getattr(value, "ndim", None) == 1:
+        value = value.to_series()
+    if isinstance(value, pd.Series) and not is_data(value):
+        value = _series_as_toml(value, place)
     if is_data(value):
         names_a_source = any(part in _NAMING_A_SOURCE for part in place[-2:])
         name = folder.name_for(value, setting_name(tuple(part for part in place if part != "source")))
         return name if names_a_source else {"source": name}
-    if isinstance(value, Mapping | pd.Series):
+    if isinstance(value, Mapping):
         return {str(key): as_toml(each, (*place, str(key)), folder) for key, each in value.items()}
     if isinstance(value, np.generic | np.ndarray | pd.Index):
         value = value.tolist()
@@ -79,6 +86,14 @@ def as_toml(value: Any, place: Location, folder: Folder) -> Any:
     if isinstance(value, PathLike):
         return fspath(value)
     return value.to_wkt() if hasattr(value, "to_wkt") else value  # a CRS of pyproj or rasterio
+
+
+def _series_as_toml(series: pd.Series, place: Location) -> Any:
+    """Twelve months' values, a table of one column, or values by name."""
+    if len(series) == 12 and place[:1] in (("air",), ("sectors",)):
+        months = named_months(series.index)
+        return list(series.set_axis(months).sort_index() if len(set(months)) == 12 else series)
+    return series.to_frame() if place[:1] in (("activity",), ("emissions",)) else series.to_dict()
 
 
 def _read_toml(path: Path) -> tuple[dict[str, Any], str]:

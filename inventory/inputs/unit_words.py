@@ -8,6 +8,8 @@ from typing import NamedTuple
 from inventory.chemistry.congeners import SCHEMES
 from inventory.core.errors import InputError
 from inventory.core.units import GJ_PER_TCE, SECONDS_PER_DAY, SECONDS_PER_HOUR
+from inventory.core.wording import note
+from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import tidy
 
 
@@ -80,6 +82,7 @@ _SECONDS = {
     **dict.fromkeys(["a-1", "y-1", "yr-1", "year-1"]),
 }
 _TEQ = re.compile(r"(i|who[- _]?\(?(?:19|20)?(?:98|05|22)\)?)?[- _]?teq", re.IGNORECASE)
+WEIGHT_UNIT = "weight"  # of a proxy that counts no people
 UNIT_HINT = "Use t, kt, Mt, kg, 10^4 t, 万吨, tce, 万吨标准煤, GJ, TJ, PJ, GWh or MMBtu."
 UNIT_CURE = 'The setting unit = "..." under [[activity]] overrides it.'
 
@@ -187,6 +190,20 @@ def air_unit(written: str) -> tuple[float, str | None] | None:
 
 def is_per_area(written: str) -> bool:
     return bool(re.search(r"k?m(\^|\*\*)?-2|(/|per) ?(k?m\^?2|sq|ha\b|hectare)|\bha-1", tidy(written)))
+
+
+def misfit_of_people(written: str, is_density: bool) -> str:
+    """Why a map in this unit does not hold people in each pixel, or per km2. Empty if it may."""
+    multiplier = find_multiplier(written)
+    if multiplier and multiplier.size != 1:
+        return note("Multiply it by {:,.0f}.", multiplier.size)
+    if written in (WEIGHT_UNIT, "km2") or emission_unit(written):
+        return note("Give a map of people.")
+    if not is_per_area(written):
+        return ""
+    if not re.search(r"km|kilomet", written, re.IGNORECASE):
+        return note('Convert it to people per km2, and give kind="density".')
+    return "" if is_density else note('For people per km2, give kind="density".')
 
 
 class EmissionUnit(NamedTuple):

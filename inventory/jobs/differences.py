@@ -70,7 +70,7 @@ def require_like_gaps(first: RunFolder, second: RunFolder, pairs: list[tuple[int
         between_years = []
         for key in in_a.index[in_a[year_a] != in_b[year_b]]:
             fuel, region = key
-            figure = f"{fuel} in {names[region]}"
+            figure = note("{} in {}", fuel, names[region])
             # The runs agree, and each has this gap in its own table of changes.
             if in_a.loc[key].reindex(years).equals(in_b.loc[key].reindex(years)):
                 between_years.append(figure)

@@ -33,6 +33,7 @@ from inventory.inputs.arrays import (
     own_grid,
     require_whole_years,
     stated_scheme,
+    warn_of_other_pollutant,
 )
 from inventory.inputs.assumptions import state_assumptions
 from inventory.inputs.ground import place_regions
@@ -117,11 +118,12 @@ def disperse(
             f'{raster.path.name}: "{written}" is not a unit of a year\'s emission. '
             'Use one such as "g" (in each cell), "ug km-2" or "kg m-2 s-1".'
         )
-    require_whole_years(array, raster)
+    notes = Notes()
+    require_whole_years(array, raster, notes)
+    warn_of_other_pollutant(array, notes)
     steps = MapSeries.of(array, raster)
     years = _years(steps, year)
 
-    notes = Notes()
     with notes.collecting():
         project, folder = _project(array, {"crs": crs, "resolution": resolution}, air, settings, notes)
         regions = Regions.called([_EMISSION], np.array([_outline(raster)]), raster.crs)

@@ -25,7 +25,7 @@ from inventory.inputs.project_file import as_toml
 from inventory.inputs.proxies.choice import ProxyFile
 from inventory.inputs.proxies.proxy import read_proxies
 from inventory.inputs.regions import regions_by_row
-from inventory.inputs.unit_words import is_per_area
+from inventory.inputs.unit_words import WEIGHT_UNIT
 from inventory.model.allocation import Allocation, mapped_cells
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Scratch, start_runner
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     ProxySource: TypeAlias = xr.DataArray | gpd.GeoDataFrame | gpd.GeoSeries | str | PathLike[str] | None
 
 _KEY = "proxy"
+_MARKS_OF_MISSING = (-999, -9999, -99999)
 
 
 def downscale(
@@ -118,7 +119,8 @@ class Downscaler:
         weight: str | None = None,
     ) -> None:
         _require_regions(regions)
-        self._table = pd.DataFrame(regions).copy()
+        self._regions = regions
+        self._index = regions.index
         self._names = _names(regions)
         self._key = AREA if proxy is None or (isinstance(proxy, str) and proxy == AREA) else _KEY
         self._is_lazy = bool(getattr(proxy, "chunks", None))
@@ -130,12 +132,13 @@ class Downscaler:
         files = [] if self._key == AREA else [_proxy_file(proxy, kind, weight, folder, notes)]
         proxies = read_proxies(files, shapes, ground, folder, notes)
         notes.raise_problems()
+        self._is_weight = not all(each.is_people for each in proxies.values())
 
         size = Compute().block_size
         with start_runner(None) as self._runner:
             self._allocation, _ = allocate(ground, proxies, {}, size, Scratch.temporary(), self._runner, notes)
         self._mosaic = BlockMosaic(ground.grid, self._allocation.tiling.grid_blocks, size)
-        everywhere = Part(source="the quantity", proxy=self._key, rows=np.empty(0), amounts=np.ones(len(regions)))
+        everywhere = Part(source="quantity", proxy=self._key, rows=np.empty(0), amounts=np.ones(len(regions)))
         warn_of_misfit_weights([everywhere], Proxies(proxies, {}), self._allocation, ground.regions["name"], notes)
         notes.issue_warnings()
 
@@ -161,7 +164,7 @@ class Downscaler:
             The amount in each cell. Several columns give a Dataset, unless their axis has a name, as "year" has after
             ``pivot(columns="year")``. That is then a dimension.
         """
-        chosen = _chosen(self._table, values)
+        chosen = _chosen(self._regions, values)
         frame = chosen if isinstance(chosen, pd.DataFrame) else chosen.to_frame(chosen.name or 0)
         amounts = self._aligned(frame)
         notes = Notes()
@@ -170,19 +173,21 @@ class Downscaler:
         notes.issue_warnings()
 
         maps = self._maps(partial(_spread, self._allocation, self._key, amounts), amounts.shape[1])
-        units = units or chosen.attrs.get("units")
+        stated = {"units": units or chosen.attrs.get("units"), "tef": _scheme(chosen, self._regions)}
         if isinstance(chosen, pd.Series):
-            return self._array(maps[0], chosen.name, units)
+            return self._array(maps[0], chosen.name, stated)
         if axis := frame.columns.name:
-            return self._array(maps, None, units, leading={axis: frame.columns.to_numpy()})
-        return xr.Dataset({name: self._array(maps[number], name, units) for number, name in enumerate(frame)})
+            return self._array(maps, None, stated, leading={axis: frame.columns.to_numpy()})
+        return xr.Dataset({name: self._array(maps[number], name, stated) for number, name in enumerate(frame)})
 
     @property
     def proxy(self) -> xr.DataArray:
         """The proxy's amount in each cell, as far as it lies within the regions: the people for `risk`."""
         totals = self._allocation.totals[self._key] * (self._mosaic.grid.cell_km2 if self._key == AREA else 1)
         maps = self._maps(partial(_spread, self._allocation, self._key, totals[:, None]), 1)
-        return self._array(maps[0], self._key, units="km2" if self._key == AREA else None)
+        if self._key == AREA:
+            return self._array(maps[0], self._key, {"units": "km2"})
+        return self._array(maps[0], self._key, {"units": WEIGHT_UNIT} if self._is_weight else {})
 
     def _aligned(self, frame: pd.DataFrame) -> np.ndarray:
         """Regions by columns."""
@@ -193,9 +198,14 @@ class Downscaler:
         for name, column in frame.items():
             if odd := [value for value in column.dropna() if not _is_amount(value)]:
                 raise InputError(
-                    f"The values of {name} hold {odd[0]!r}, which is no number. Use NaN for a missing one."
+                    f"The values of {name} hold {odd[0]!r}, which is no amount. Use NaN for a missing one."
                 )
-        index = self._table.index
+        index = self._index
+        if frame.index.nlevels != index.nlevels:
+            raise InputError(
+                f"The values are indexed by {listing(frame.index.names)}, but the regions by {listing(index.names)}. "
+                "Move the other levels to the columns with .unstack()."
+            )
         if not frame.index.equals(index):
             if frame.index.has_duplicates or index.has_duplicates:
                 raise InputError("The values or the regions repeat a label of their index. Give one value to a region.")
@@ -212,11 +222,12 @@ class Downscaler:
         return self._mosaic.computed(read, count, self._runner)
 
     def _array(
-        self, values: Any, name: Hashable, units: str | None, leading: dict[str, np.ndarray] | None = None
+        self, values: Any, name: Hashable, stated: dict[str, str | None], leading: dict[str, np.ndarray] | None = None
     ) -> xr.DataArray:
         attributes = {"long_name": f"{name or 'amount'} in each cell", "cell_methods": "area: sum"}
-        if units or str(name).endswith("_g"):
-            attributes["units"] = units or "g"
+        if str(name).endswith("_g"):
+            attributes["units"] = "g"
+        attributes |= {key: value for key, value in stated.items() if value}
         variable = map_variable(tuple(leading or ()), values, attributes | self._notes.as_attributes())
         array = xr.Dataset({"map": variable}, (leading or {}) | grid_coordinates(self._mosaic.grid))["map"]
         array.name = name
@@ -235,7 +246,26 @@ def _spread(allocation: Allocation, key: str, amounts: np.ndarray, block: Window
 
 
 def _is_amount(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    return is_number and value not in _MARKS_OF_MISSING
+
+
+def _scheme(values: pd.Series | pd.DataFrame, regions: pd.DataFrame) -> str | None:
+    """That of an inventory's grams. A merge with the regions drops `attrs`, but keeps the column tef."""
+    in_column = regions["tef"].dropna().unique() if "tef" in getattr(regions, "columns", ()) else []
+    return values.attrs.get("tef") or (in_column[0] if len(in_column) == 1 else None)
+
+
+def _refuse_copied_rows(regions: pd.DataFrame) -> None:
+    """`explode` gives each part of a region the whole's figures."""
+    columns = InMemory.called("regions", regions).columns().astype(str)
+    labels = regions.index.get_level_values(0)
+    is_copy = labels.duplicated() & columns[[name for name in columns if name in regions]].duplicated().to_numpy()
+    if is_copy.any():
+        raise InputError(
+            f"<regions> has several rows labelled {labels[is_copy][0]} with the same figures, which would each be spread. "
+            "Join the parts of a region with .dissolve(), or else number the rows with .reset_index()."
+        )
 
 
 def _require_regions(regions: object) -> None:
@@ -264,11 +294,13 @@ def _chosen(table: pd.DataFrame, values: Any) -> pd.Series | pd.DataFrame:
     if isinstance(values, Mapping):
         return pd.Series(values)
     labels = [values] if np.ndim(values) == 0 else list(values)
-    if np.ndim(values) <= 1 and all(label in table.columns for label in labels):
-        return pd.DataFrame(table)[values if np.ndim(values) == 0 else labels]
+    columns = list(getattr(table, "columns", ()))
+    if np.ndim(values) <= 1 and all(label in columns for label in labels):
+        _refuse_copied_rows(table)
+        return table[values if np.ndim(values) == 0 else labels]
     for label in labels:
         if isinstance(label, str) or np.ndim(values) == 0:
-            require_choice(str(label), map(str, table.columns), "column of the regions")
+            require_choice(str(label), map(str, columns), "column of the regions")
     if np.shape(values) != (len(table),):
         raise InputError(
             f"The values have the shape {np.shape(values)}. Give one for each of the {len(table)} regions."
@@ -291,9 +323,5 @@ def _proxy_file(proxy: Any, kind: str, weight: str | None, folder: Folder, notes
             notes.warn(
                 "Each line of {} weighs its length, and each point 1. To use {}, give weight=...", source, numeric
             )
-    elif kind == "count" and is_per_area(units := str(getattr(proxy, "attrs", {}).get("units", ""))):
-        notes.warn(
-            '{} is in "{}", but is read as an amount in each pixel. For a density, give kind="density".', source, units
-        )
     settings = checked(ProxySettings, {"source": source, "kind": kind, "column": weight}, "downscale")
     return ProxyFile(key=_KEY, name=_KEY, source=source, settings=settings)

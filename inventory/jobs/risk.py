@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import dask
 import numpy as np
 import xarray as xr
 
@@ -17,11 +18,19 @@ from inventory.formats.files import Folder
 from inventory.formats.in_memory import InMemory
 from inventory.formats.netcdf_rasters import space_dimensions
 from inventory.health.risk import capped_per_million
-from inventory.inputs.arrays import MapSeries, as_raster, has_values, labelled_array, own_grid, stated_scheme
+from inventory.inputs.arrays import (
+    MapSeries,
+    as_raster,
+    has_values,
+    labelled_array,
+    own_grid,
+    stated_scheme,
+    warn_of_other_pollutant,
+)
 from inventory.inputs.assumptions import state_risk
 from inventory.inputs.project_file import as_toml
 from inventory.inputs.proxies.raster_proxy import CountRaster
-from inventory.inputs.unit_words import GRAMS, air_unit, is_per_area
+from inventory.inputs.unit_words import GRAMS, air_unit, misfit_of_people
 from inventory.model.execution import start_runner
 from inventory.model.layers import POPULATION_LAYER, TOTAL, plain_layers
 from inventory.project.schema.air import RiskSettings
@@ -34,7 +43,7 @@ from inventory.spatial.projection import same_crs
 from inventory.spatial.regrid import regrid
 
 _MOST_BELIEVED_FG_M3 = 1e5  # some hundred times Japan's standard, and far beyond any outdoor air's yearly mean
-_NOTED_SHARE = 0.05  # of the cells
+_NOTED_SHARE = 0.02  # of the cells, or of the people
 
 
 def risk(
@@ -88,16 +97,12 @@ def risk(
 
     grams_m3, _ = unit
     fg_m3 = _known_amounts(array, "concentration") * (grams_m3 / GRAMS["fg"])
-    if not fg_m3.chunks and (fg_m3 > _MOST_BELIEVED_FG_M3).any():
-        notes.doubt(
-            "The concentration reaches {:,.0f} fg/m3, which is beyond belief for outdoor air. "
-            'Check attrs["units"], which xarray keeps through arithmetic.',
-            float(fg_m3.max()),
-        )
     ecr = capped_per_million(settings.model.ecr_per_million(fg_m3))
     maps = {"ecr": (ecr, plain_layers(pcddf("i-tef"))["ecr"].attributes(TOTAL))}
-    if population is not None:
-        people = _people_on(array, population, is_density=kind == "density", notes=notes)
+    people = None if population is None else _people_on(array, population, is_density=kind == "density")
+    _check_values(fg_m3, people, notes)
+    warn_of_other_pollutant(array, notes)
+    if people is not None:
         maps["cases"] = (ecr * people / MILLION, {"long_name": "Lifetime cases in each cell", "units": "1"})
         maps["population"] = (people, POPULATION_LAYER.attributes(TOTAL))
     notes.issue_warnings()
@@ -113,7 +118,7 @@ def _relabelled(values: xr.DataArray, attributes: dict[str, str], like: xr.DataA
 
 
 def _known_amounts(array: xr.DataArray, argument: str) -> xr.DataArray:
-    """With NaN for nodata. A lazy array is checked when it is computed."""
+    """With NaN for nodata."""
     source = InMemory.called(argument, array)
     if array.dtype.kind not in "fiu":
         raise InputError(f"{source.name} holds {array.dtype}, and no numbers. Convert it.")
@@ -127,12 +132,14 @@ def _known_amounts(array: xr.DataArray, argument: str) -> xr.DataArray:
     return xr.apply_ufunc(check, decoded.astype(float), dask="parallelized", output_dtypes=[float], keep_attrs=True)
 
 
-def _people_on(air: xr.DataArray, population: Any, is_density: bool, notes: Notes) -> xr.DataArray:
+def _people_on(air: xr.DataArray, population: Any, is_density: bool) -> xr.DataArray:
     source = InMemory.called("population", population)
     if not isinstance(population, xr.DataArray):
         raise source.wrong_kind("an xarray DataArray. `downscale` makes one from polygons")
-    if not is_density and is_per_area(units := str(population.attrs.get("units", ""))):
-        raise InputError(f'{source.name} is in "{units}". Give kind="density" for people per km2.')
+    if cure := misfit_of_people(units := str(population.attrs.get("units", "")), is_density):
+        raise InputError(f'{source.name} is in "{units}". {cure} Then correct attrs["units"].')
+    if is_density and "area: sum" in population.attrs.get("cell_methods", ""):
+        raise InputError(f'{source.name} holds the people in each cell. Leave out kind="density".')
     if population.sizes.get("band") == 1:
         population = population.squeeze("band", drop=True)
     on_same_cells = _has_same_cells(air, population) and not is_density
@@ -145,10 +152,7 @@ def _people_on(air: xr.DataArray, population: Any, is_density: bool, notes: Note
             raise InputError(
                 f"{source.name} varies along {name}, but the concentration does not. Select one with .sel()."
             )
-    people = people.drop_vars([name for name in people.coords if name not in people.dims])
-    if not (air.chunks or people.chunks) and air.notnull().any():
-        _warn_of_unknown_people(air, people, notes)
-    return people
+    return people.drop_vars([name for name in people.coords if name not in people.dims])
 
 
 def _for_each_step(people: xr.DataArray, steps: xr.DataArray) -> xr.DataArray:
@@ -204,10 +208,28 @@ def _people_in(counts: list[CountRaster], grid: Grid, block: Window) -> np.ndarr
     )
 
 
-def _warn_of_unknown_people(air: xr.DataArray, people: xr.DataArray, notes: Notes) -> None:
-    has_air = air.notnull()
-    lacks_people = has_air & people.isnull()
-    if (share := float(lacks_people.mean() / has_air.mean())) > _NOTED_SHARE:
+def _check_values(fg_m3: xr.DataArray, people: xr.DataArray | None, notes: Notes) -> None:
+    """Lazy arrays are gone through once for this."""
+    has_air = fg_m3.notnull()
+    figures = {"highest": fg_m3.fillna(0).max()}
+    if people is not None:
+        figures["without_people"] = (has_air & people.isnull()).mean() / has_air.mean()
+        figures["without_air"] = people.where(~has_air).fillna(0).mean() / people.fillna(0).mean()
+    with np.errstate(invalid="ignore"):
+        found = dict(zip(figures, map(float, dask.compute(*figures.values())), strict=True))
+    if found["highest"] > _MOST_BELIEVED_FG_M3:
+        notes.doubt(
+            "The concentration reaches {:,.0f} fg/m3, which is beyond belief for outdoor air. "
+            'Check attrs["units"], which xarray keeps through arithmetic.',
+            found["highest"],
+        )
+    if (share := found.get("without_people", 0)) > _NOTED_SHARE:
         notes.warn(
             "<population> is missing in {:.0%} of the cells with air. A sum of the cases leaves them out.", share
+        )
+    if (share := found.get("without_air", 0)) > _NOTED_SHARE:
+        notes.warn(
+            "{:.0%} of the people on the map live where the concentration is missing. "
+            "A sum of the cases leaves them out.",
+            share,
         )

@@ -4,9 +4,11 @@ import hashlib
 import os
 import pickle
 import secrets
+import shutil
 import tempfile
 import uuid
 import warnings
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
@@ -44,15 +46,13 @@ class Scratch:
     """Blocks wait here between steps, so that memory follows the block and not the grid."""
 
     folder: Path
-    _owner: tempfile.TemporaryDirectory | None = None  # keeps a temporary folder as long as this object
 
     @classmethod
     def temporary(cls) -> "Scratch":
-        owner = tempfile.TemporaryDirectory(prefix="pcddf-", ignore_cleanup_errors=True)
-        return cls(Path(owner.name), owner)
-
-    def __getstate__(self) -> dict:
-        return {"folder": self.folder, "_owner": None}
+        """Its folder lasts as long as this object."""
+        scratch = cls(Path(tempfile.mkdtemp(prefix="pcddf-")))
+        weakref.finalize(scratch, shutil.rmtree, scratch.folder, ignore_errors=True)
+        return scratch
 
     def _path(self, key: tuple) -> Path:
         """Short, whatever the key."""

@@ -46,6 +46,14 @@ def overridden(settings: Any, place: Location, value: Any, name: str) -> Any:
     return {key: each for key, each in table.items() if each is not None}
 
 
+def is_set(settings: Any, place: Location) -> bool:
+    if not place:
+        return True
+    if isinstance(settings, list):
+        return any(is_set(item, place[1:] if str(place[0]).isdigit() else place) for item in settings)
+    return isinstance(settings, Mapping) and place[0] in settings and is_set(settings[place[0]], place[1:])
+
+
 def _in_list(items: list[Any], place: Location, value: Any, name: str) -> list[Any]:
     """A list of one table needs no number."""
     part, *deeper = place

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.errors import InputError
-from inventory.core.inventory import Inventory, summary_html
+from inventory.core.inventory import Inventory, summary_html, with_scheme
 from inventory.results.geopackage import BOUNDARY_COLUMNS, with_results
 from inventory.results.run_folder import RunFolder
 
@@ -52,7 +52,7 @@ class Result:
 
     def __init__(self, path: Path | None, run: RunFolder) -> None:
         self.path = path
-        self.emissions = run.table("emissions")
+        self.emissions = with_scheme(run.table("emissions"), run.manifest.tef)
         self.manifest = run.record
         self._run = run
 
@@ -89,7 +89,7 @@ class Result:
         names, shapes = run.boundaries()
         tables = {name: run.table(name) for name in run.table_names}
         table = with_results(names[BOUNDARY_COLUMNS].astype({"has_activity": bool}), tables, run.manifest.fuels)
-        return gpd.GeoDataFrame(table, geometry=shapes, crs=run.grid.crs)
+        return with_scheme(gpd.GeoDataFrame(table, geometry=shapes, crs=run.grid.crs), run.manifest.tef)
 
 
 RunSource = str | PathLike[str] | Result

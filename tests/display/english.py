@@ -10,9 +10,9 @@ from tests.support import ROOT
 SOURCE = ROOT / "inventory"
 # These notes reach only the terminal, or the manifests of other commands.
 _NOT_IN_REPORTS = (
-    "downloads", "exports", "inputs/stations", "inputs/release_profiles", "inputs/samples/site_weather",
-    "inputs/samples/burns", "jobs/aggregate", "jobs/check", "jobs/country", "jobs/disperse", "jobs/downscale",
-    "jobs/evaluate", "jobs/example", "jobs/export", "jobs/risk",
+    "downloads", "exports", "inputs/arrays", "inputs/stations", "inputs/release_profiles",
+    "inputs/samples/site_weather", "inputs/samples/burns", "jobs/aggregate", "jobs/check", "jobs/country",
+    "jobs/disperse", "jobs/downscale", "jobs/evaluate", "jobs/example", "jobs/export", "jobs/risk",
     "jobs/init", "jobs/new_project", "jobs/station_pairs", "jobs/studies",
 )  # fmt: skip
 _SAYING = ("tell", "assume", "warn", "doubt", "note")

@@ -8,7 +8,7 @@ from pyproj import Geod
 
 import inventory
 from inventory import InputError
-from tests.support import CRS
+from tests.support import CRS, mentions
 from tests.toolkit.conftest import projected
 
 AIR = {"temperature": 8, "precipitation": 50, "wind_speed": 3.0}
@@ -196,3 +196,98 @@ def test_people_by_year(air):
 def test_refusals_of_risk(air, people, spoil, words):
     with pytest.raises(InputError, match=words):
         inventory.risk(*spoil(air, people))
+
+
+WINDS = pd.Series([2.0, 2.2, 2.9, 3.5, 4.4, 5.1, 5.6, 5.2, 4.3, 3.1, 2.6, 2.1], pd.RangeIndex(1, 13, name="month"))
+FROM_JULY = WINDS.iloc[np.roll(np.arange(12), 6)]
+
+
+@pytest.mark.parametrize("winds", [FROM_JULY, WINDS.set_axis(pd.Index(MONTHS.month_name(), name="month")).sort_index()])
+def test_months_are_taken_by_their_labels(emission, winds):
+    expected = inventory.disperse(emission, **AIR | {"wind_speed": list(WINDS)})
+    maps = (xr.ones_like(emission) * winds.to_xarray()).assign_attrs(units="m/s")
+    for given in maps, winds, winds.to_xarray():
+        xr.testing.assert_allclose(inventory.disperse(emission, **AIR | {"wind_speed": given}), expected, rtol=1e-5)
+    with pytest.raises(InputError, match="only for the months"):
+        inventory.disperse(emission, wind_speed=maps.isel(month=slice(6)))
+
+
+@pytest.mark.parametrize("merged", [False, True])
+def test_the_scheme_goes_through_the_steps(regions, fuel, merged):
+    def air_of(tef):
+        totals = inventory.estimate(fuel, draws=0, settings={"chemistry.tef": tef}).totals
+        totals = totals.query("fuel == 'all' and region != 'total' and year == 2021")
+        if merged:
+            return inventory.disperse(inventory.downscale(regions.merge(totals, on="name"), "emission_g", None), **AIR)
+        spread = inventory.Downscaler(regions.set_index("name"), None)
+        return inventory.disperse(spread(totals.set_index("region")["emission_g"]), **AIR)
+
+    assert air_of("who2005").attrs["tef"] == "who2005"
+    with pytest.raises(InputError, match="needs a TEQ"):
+        inventory.risk(air_of("mass"))
+
+
+def test_what_is_not_people_is_refused(air, regions, people):
+    for given, kind, words in (
+        (people.assign_attrs(units="persons/ha"), "density", "Convert it to people per km2"),
+        (people.assign_attrs(units="thousand persons"), "count", "Multiply it by 1,000"),
+        (inventory.Downscaler(regions, None).proxy, "count", "a map of people"),
+        (inventory.Downscaler(regions, people > 30, kind="weight").proxy, "count", "a map of people"),
+        (inventory.Downscaler(regions, people).proxy, "density", "Leave out"),
+    ):
+        with pytest.raises(InputError, match=words):
+            inventory.risk(air, given, kind=kind)
+
+
+@pytest.mark.parametrize("held", [lambda array: array, lambda array: array.chunk(4)], ids=["eager", "lazy"])
+@pytest.mark.parametrize(
+    "spoil, words",
+    [
+        (lambda air, people: (air.assign_attrs(units="ng m-3"), people), "beyond belief"),
+        (lambda air, people: (air, people[:, :8]), "missing in 56%"),
+        (lambda air, people: (air.where(air["x"] > air["x"][2]), xr.ones_like(people)), "33% of the people"),
+        (lambda air, people: (air.rename("PM2.5"), people), "seems to be of PM2.5"),
+    ],
+)
+def test_warnings_of_risk(air, people, held, spoil, words):
+    with pytest.warns(UserWarning, match=words):
+        inventory.risk(*map(held, spoil(air, people)))
+
+
+def test_one_month_or_another_pollutant_is_no_years_dioxin(emission):
+    with pytest.warns(UserWarning, match="dated 2021-07"):
+        inventory.disperse(emission.assign_coords(time=MONTHS[6]), **AIR)
+    with pytest.raises(InputError, match="shorter than a year"):
+        inventory.disperse(emission.assign_coords(month=1), **AIR)
+    with pytest.warns(UserWarning, match="seems to be of NOx"):
+        inventory.disperse(emission.assign_attrs(substance="NOx"), **AIR)
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        (lambda people: {"proxies.population.source": people.assign_attrs(units="km-2")}, 'kind="density"'),
+        (lambda people: {"proxies.populaton": {"source": people, "kind": "count"}}, "[proxies] has populaton"),
+        (lambda people: {"fuels.coal.saturaton": None}, "removes nothing"),
+        (
+            lambda people: {"air.wind_speed": {"source": (people * 0 + 9).assign_attrs(units="m/s"), "unit": "km/h"}},
+            'says "m/s", but is read in km/h',
+        ),
+        (
+            lambda people: {
+                "fuels.coal.factor": "emep-coal",
+                "factors": pd.DataFrame({"fuel": ["coal"], "factor": [100], "unit": ["ng/GJ"]}),
+            },
+            "[fuels.coal] is not used",
+        ),
+    ],
+)
+def test_a_setting_that_is_unused_or_stale_is_warned_of(project, people, change, words):
+    assert mentions(inventory.check(project, settings=change(people)).warnings, words)
+
+
+def test_first_days_of_quarters_are_not_quietly_months():
+    weather = {"temperature_c": [4, 13, 21, 9], "pm10_ug_m3": 40, "rain_mm": 60}
+    for step, is_warned in ("QS", True), ("MS", False):
+        frame = pd.DataFrame({"period": pd.date_range("2009", periods=4, freq=step), **weather})
+        assert mentions(inventory.site(frame).warnings, "some months apart") == is_warned

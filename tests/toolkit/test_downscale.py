@@ -117,7 +117,7 @@ def test_an_empty_proxy_and_a_density_are_warned_of(regions, people):
     "values, words",
     [
         ("coal", 'Did you mean "coal_g"'),
-        ("geometry", "no number"),
+        ("geometry", "no amount"),
         ({"West": 1, "East": 2, "Hills": 3, "total": 6}, "total belong to no region"),
         (pd.Series([1.0, 2, 3]), "belong to no region"),
         (pd.Series([1.0, 2, 3], ["West", "West", "East"]), "repeat a label"),
@@ -134,7 +134,7 @@ def test_faulty_values(regions, values, words):
     "spoil, words",
     [
         (lambda regions: {"regions": pd.DataFrame(regions)}, "Give a GeoDataFrame"),
-        (lambda regions: {"regions": pd.concat([regions, regions[:1]])}, "West is wholly overlapped"),
+        (lambda regions: {"regions": pd.concat([regions, regions[:1]], ignore_index=True)}, "West is wholly overlapped"),
         (lambda regions: {"regions": regions.set_geometry([*regions.geometry[:2], None])}, "Hills has no polygon"),
         (lambda regions: {"proxy": regions}, "weight="),
         (lambda regions: {"proxy": np.ones((3, 3))}, "<proxy> is a ndarray"),
@@ -146,3 +146,19 @@ def test_faulty_values(regions, values, words):
 def test_refusals(regions, people, spoil, words):
     with pytest.raises(InputError, match=words):
         inventory.downscale(**{"regions": regions, "column": "coal_g", "proxy": people} | spoil(regions))
+
+
+def test_values_that_are_mistakes_are_refused(regions):
+    with pytest.raises(InputError, match="dissolve"):
+        inventory.downscale(regions.iloc[[0, 1, 1]], "coal_g", None, **GRID)
+    spread = inventory.Downscaler(regions, None, **GRID)
+    with pytest.raises(InputError, match="-9999"):
+        spread([1, -9999, 2])
+    with pytest.raises(InputError, match="unstack"):
+        spread(pd.Series(1.0, pd.MultiIndex.from_product([regions.index, [2019, 2021]])))
+
+
+def test_a_column_is_taken_as_it_is_now(regions):
+    spread = inventory.Downscaler(regions, None, **GRID)
+    regions["coal_g"] = [1, 2, 4]
+    assert spread("coal_g").sum() == pytest.approx(7)

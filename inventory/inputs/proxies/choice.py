@@ -80,6 +80,9 @@ def choose_proxies(
     for fuel in fuels:
         with notes.collecting():
             choose_for(fuel)
+    named = {settings.proxy for settings in (*project.fuels.values(), *project.sectors.values())}
+    if unused := sorted(set(names) - named - {usual, everyone}):
+        notes.warn("[proxies] has {}, which no fuel or sector names as its proxy. It is not used.", listing(unused))
 
     if not everyone:
         notes.warn(

@@ -14,6 +14,7 @@ from inventory.formats.in_memory import Source
 from inventory.formats.mosaics import joined
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent
+from inventory.inputs.unit_words import misfit_of_people
 from inventory.model.setup import Ground
 from inventory.project.schema.places import ProxySettings, Refinement
 from inventory.spatial.grid import Grid, Window
@@ -142,6 +143,11 @@ def read_people_raster(
 ) -> tuple[CountRaster, float]:
     """The raster, and its people in the window around the regions."""
     counts = open_counts(tiles, settings)
+    raster = counts.raster
+    if counts.is_people and (cure := misfit_of_people(raster.unit, counts.is_density)):
+        notes.warn(
+            '{} is in "{}", but is read as a {} of people. {}', raster.path.name, raster.unit, settings.kind, cure
+        )
     area = ground.grid.window_around(tuple(shapely.total_bounds(ground.shapes)))
     _check_reach(counts.raster, ground, area, notes)
     total = counts.survey(ground.grid, area)

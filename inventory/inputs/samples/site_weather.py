@@ -53,6 +53,7 @@ _QUANTITIES = {
 }
 _LONGEST_UNIT = 7  # letters and digits
 # Spreadsheets turn a month into its first day, but any other day is a date, whose period may have any length.
+_DATE = r"^\d{4}\D\d\d?\D\d"
 _DATE_AFTER_THE_FIRST = r"^\d{4}\D\d\d?\D(?!0?1(?:\D|$))\d"
 
 
@@ -63,7 +64,7 @@ def read_site_weather(path: Source, settings: TableSettings, days: float | None,
         hint = suggestion(table.heading(column), set(_QUANTITIES) - set(frame))
         notes.warn("{} is not used.{}", table.describe(column), hint)
     _complete_particulates(frame, table, notes)
-    _complete_days(frame, days)
+    _complete_days(frame, days, notes)
     frame["temperature_c"] = _column(frame, "temperature_c")
     frame["rain_mm"] = _column(frame, "rain_mm")
     _complete_rain_days(frame, notes)
@@ -174,14 +175,25 @@ def _complete_particulates(frame: pd.DataFrame, table: Table, notes: Notes) -> N
     frame["pm25_ug_m3"] = pm25.fillna(pm10 * PM25_PER_PM10)
 
 
-def _complete_days(frame: pd.DataFrame, days: float | None) -> None:
+def _complete_days(frame: pd.DataFrame, days: float | None, notes: Notes) -> None:
     """A period that states no length has `days`, or else that of its calendar month."""
     lengths = _column(frame, "days")
     if days:
         lengths = lengths.fillna(days)
     elif not frame["period"].str.contains(_DATE_AFTER_THE_FIRST).any():
+        _warn_of_dates_apart(frame.loc[lengths.isna(), "period"], notes)
         lengths = lengths.fillna(frame["period"].map(_calendar_days))
     frame["days"] = lengths
+
+
+def _warn_of_dates_apart(periods: pd.Series, notes: Notes) -> None:
+    """They may be the first days of quarters, or of years."""
+    dates = filter(None, map(read_month, periods[periods.str.contains(_DATE)]))
+    months = sorted({12 * (year or 0) + month for year, month in dates})
+    if (np.diff(months) > 1).any():
+        notes.warn(
+            "The periods are dates some months apart, and each is taken as one month. If they are longer, give days."
+        )
 
 
 def _calendar_days(period: str) -> float:

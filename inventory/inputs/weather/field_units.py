@@ -105,6 +105,14 @@ def convert(name: str, values: np.ndarray, unit: str, place: str) -> np.ndarray:
     return converted
 
 
+def differ(name: str, unit: str, other: str) -> bool:
+    """Whether both are whole units of this field, of different sizes."""
+    if name in _AMOUNTS and not all(amount_and_period(name, each)[1] for each in (unit, other)):
+        return False
+    first, second = (_converted(name, np.ones((12, 1)), each) for each in (unit, other))
+    return first is not None and second is not None and not np.allclose(first, second)
+
+
 def _converted(name: str, values: np.ndarray, unit: str) -> np.ndarray | None:
     """None if it is no unit of this field."""
     if name == "temperature":

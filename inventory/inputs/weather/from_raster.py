@@ -22,7 +22,7 @@ from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster
 from inventory.inputs.proxies.raster_proxy import no_overlap
 from inventory.inputs.unit_words import air_unit
-from inventory.inputs.weather.field_units import convert, default_unit
+from inventory.inputs.weather.field_units import convert, default_unit, differ
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, raster_reading
 from inventory.inputs.weather.weather_input import WeatherInput
@@ -58,11 +58,21 @@ def choose_steps(name: str, raster: Raster, band: int | None, years: list[int], 
         return {None: [[0]]}
     if raster.dates:
         return _dated_steps(name, raster, years, notes)
+    if raster.months:
+        return {None: _steps_by_month(name, raster)}
     if raster.steps != 12:
         raise InputError(
             f"{file} has {raster.steps} bands and no dates. Give 12 with January first, or choose one with band."
         )
     return {None: [[month] for month in range(12)]}
+
+
+def _steps_by_month(name: str, raster: Raster) -> list[list[int]]:
+    steps = [[step for step, own in enumerate(raster.months) if own == month] for month in range(1, 13)]
+    if not all(steps):
+        held = listing(sorted(set(raster.months)), 12)
+        raise InputError(f"{raster.path.name} has {name} only for the months {held}. Give all 12.")
+    return steps
 
 
 def _dated_steps(name: str, raster: Raster, years: list[int], notes: Notes) -> Steps:
@@ -132,6 +142,8 @@ def read_raster_field(
     maps = _read_maps(raster, cutout, steps)
 
     unit = settings.unit or raster.unit or _assumed_unit(name, maps, path.name, notes)
+    if differ(name, unit, raster.unit):
+        notes.warn('{} says "{}", but is read in {}, as the project says.', path.name, raster.unit, unit)
     if name == "concentration":
         _check_scheme(unit, pollutant.scheme, path.name)
     has_months = all(len(months) == 12 for months in steps.values())

@@ -28,11 +28,15 @@ def province_shapes(names: pd.Series) -> list[shapely.Geometry]:
     return [shapely.from_geojson((land / f"{codes[name]}.geojson").read_bytes()) for name in names]
 
 
-def downscale(population: str, coal: str) -> tuple[np.ndarray, rasterio.Affine, str]:
+def read_provinces(coal: str | Path) -> gpd.GeoDataFrame:
+    fuel = pd.read_csv(coal).query("year == 2021")
+    return gpd.GeoDataFrame(fuel, geometry=province_shapes(fuel["region"]), crs=4326)
+
+
+def downscale(population: str | Path, provinces: gpd.GeoDataFrame) -> tuple[np.ndarray, rasterio.Affine, str]:
     """The emission in each cell, and the grid's transform and CRS."""
     grid = tomllib.loads((ROOT / "grids" / "china-1km.toml").read_text(encoding="utf-8"))
-    fuel = pd.read_csv(coal).query("year == 2021")
-    provinces = gpd.GeoDataFrame(geometry=province_shapes(fuel["region"]), crs=4326).to_crs(grid["crs"])
+    provinces = provinces.to_crs(grid["crs"])
 
     west, south, east, north = grid["bounds"]
     transform = rasterio.Affine(1000, 0, west, 0, -1000, north)
@@ -52,14 +56,14 @@ def downscale(population: str, coal: str) -> tuple[np.ndarray, rasterio.Affine, 
     raster = NumPyRasterSource(people, west, south, east, north, srs_wkt=provinces.crs.to_wkt())
     cells = exact_extract(raster, provinces, ["cell_id", "coverage"], output="pandas")
     emission = np.zeros(people.size)
-    for ids, coverage, amount in zip(cells["cell_id"], cells["coverage"], fuel["amount"], strict=True):
+    for ids, coverage, amount in zip(cells["cell_id"], cells["coverage"], provinces["amount"], strict=True):
         weights = people.ravel()[ids].astype(float) * coverage
         emission[ids] += amount * MICROGRAMS_PER_UNIT * weights / weights.sum()
     return emission.reshape(people.shape), transform, grid["crs"]
 
 
 def main(population: str, coal: str, out: str) -> None:
-    emission, transform, crs = downscale(population, coal)
+    emission, transform, crs = downscale(population, read_provinces(coal))
     with rasterio.open(
         out,
         "w",

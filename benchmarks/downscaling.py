@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/downscaling.py DATA
 
-DATA is as for run.py. Each case is a new process, and includes reading the boundaries and the raster. emiproc and
-tobler make a polygon of every cell, so they get one province. They are left out unless they are installed.
+DATA is as for run.py. Each case is a new process. It starts from a GeoDataFrame, and reads the raster. emiproc and
+tobler make a polygon of every cell, so they get one small province. They are left out unless they are installed.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import time
 import tomllib
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -35,30 +36,21 @@ CRS = tomllib.loads((baseline.ROOT / "grids" / "china-1km.toml").read_text(encod
 FURTHER_COLUMNS = 5
 
 
-def provinces(data: Path, only: str | None = None) -> gpd.GeoDataFrame:
-    fuel = pd.read_csv(data / "coal.csv").query("year == 2021")
-    if only:
-        fuel = fuel[fuel["region"] == only]
-    return gpd.GeoDataFrame(fuel, geometry=baseline.province_shapes(fuel["region"]), crs=4326)
-
-
 def people(work: Path) -> xr.DataArray:
     return rioxarray.open_rasterio(work / "population.tif").squeeze("band", drop=True)
 
 
-def by_baseline(data: Path, work: Path) -> None:
-    baseline.downscale(str(work / "population.tif"), str(data / "coal.csv"))
+def by_baseline(regions: gpd.GeoDataFrame, work: Path) -> None:
+    baseline.downscale(work / "population.tif", regions)
 
 
-def by_pcddf(data: Path, work: Path) -> None:
-    regions = provinces(data)
+def by_pcddf(regions: gpd.GeoDataFrame, work: Path) -> None:
     cells = inventory.downscale(regions, "amount", people(work), crs=CRS)
     assert np.isclose(np.nansum(cells), regions["amount"].sum(), rtol=1e-9)
 
 
-def further_columns(data: Path, work: Path) -> float:
+def further_columns(regions: gpd.GeoDataFrame, work: Path) -> float:
     """The slowest of them."""
-    regions = provinces(data)
     spread = inventory.Downscaler(regions, people(work), crs=CRS)
     seconds = []
     for number in range(FURTHER_COLUMNS):
@@ -68,18 +60,21 @@ def further_columns(data: Path, work: Path) -> float:
     return max(seconds)
 
 
-def province_by_pcddf(data: Path, work: Path) -> None:
-    cells = inventory.downscale(provinces(data, PROVINCE), "amount", people(work), crs=CRS)
+def province_by_pcddf(regions: gpd.GeoDataFrame, work: Path) -> None:
+    cells = inventory.downscale(regions[regions["region"] == PROVINCE], "amount", people(work), crs=CRS)
     cells.to_netcdf(work / "pcddf.nc")
 
 
-def as_polygons(data: Path, work: Path) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+def as_polygons(regions: gpd.GeoDataFrame, work: Path) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """The province's amount in each of its pixels, by their people inside it; and pcddf's cells."""
-    province = provinces(data, PROVINCE)
+    province = regions[regions["region"] == PROVINCE]
     counts = people(work).rio.clip_box(*province.total_bounds).clip(0)
     pixels = gpd.GeoDataFrame({"people": counts.to_numpy().ravel()}, geometry=boxes(counts), crs=4326)
     pixels["whole"] = shapely.area(pixels.geometry.to_numpy())
-    pixels = pixels.clip(province, keep_geom_type=True)
+    outline = province.geometry.item()
+    shapely.prepare(outline)
+    on_border = ~shapely.contains(outline, pixels.geometry.to_numpy())
+    pixels = pd.concat([pixels[~on_border], pixels[on_border].clip(province, keep_geom_type=True)])
     inside = pixels["people"] * shapely.area(pixels.geometry.to_numpy()) / pixels["whole"]
     pixels["amount"] = province["amount"].item() * inside / inside.sum()
     cells = gpd.GeoDataFrame(geometry=boxes(xr.load_dataarray(work / "pcddf.nc", decode_coords="all")), crs=CRS)
@@ -92,26 +87,31 @@ def boxes(array: xr.DataArray) -> np.ndarray:
     return shapely.box(x - half, y - half, x + half, y + half).ravel()
 
 
-def province_by_tobler(data: Path, work: Path) -> None:
+def province_by_tobler(regions: gpd.GeoDataFrame, work: Path) -> float:
     from tobler.area_weighted import area_interpolate
 
-    pixels, cells = as_polygons(data, work)
-    state_difference(area_interpolate(pixels, cells, extensive_variables=["amount"])["amount"], work)
+    pixels, cells = as_polygons(regions, work)
+    return compared(lambda: area_interpolate(pixels, cells, extensive_variables=["amount"])["amount"], work)
 
 
-def province_by_emiproc(data: Path, work: Path) -> None:
+def province_by_emiproc(regions: gpd.GeoDataFrame, work: Path) -> float:
     from emiproc.inventories import Inventory
     from emiproc.regrid import remap_inventory
 
-    pixels, cells = as_polygons(data, work)
+    pixels, cells = as_polygons(regions, work)
     key = ("households", "coal")
     source = Inventory.from_gdf(gpd.GeoDataFrame({key: pixels["amount"]}, geometry=pixels.geometry))
-    state_difference(remap_inventory(source, cells.geometry).gdf[key], work)
+    return compared(lambda: remap_inventory(source, cells.geometry).gdf[key], work)
 
 
-def state_difference(theirs: pd.Series, work: Path) -> None:
+def compared(regrid: Callable[[], pd.Series], work: Path) -> float:
+    """The seconds that it takes, without making the polygons."""
+    start = time.perf_counter()
+    theirs = regrid()
+    seconds = time.perf_counter() - start
     ours = np.nan_to_num(xr.load_dataarray(work / "pcddf.nc", decode_coords="all").to_numpy().ravel())
     print(f"{np.abs(theirs - ours).sum() / 2 / ours.sum():.3%} of the mass in another cell than pcddf's", end=", ")
+    return seconds
 
 
 # With the modules that each would load on its way.
@@ -134,9 +134,10 @@ def time_case(name: str, data: Path, work: Path) -> None:
         return
     for module in modules:
         import_module(module)
+    regions = baseline.read_provinces(data / "coal.csv")
     start = time.perf_counter()
     with warnings.catch_warnings(action="ignore"):
-        seconds = job(data, work) or time.perf_counter() - start
+        seconds = job(regions, work) or time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(f"{seconds:.2f} s, {peak / 1e9:.2f} GB of memory")
 
@@ -151,7 +152,8 @@ def main() -> None:
         time_case(options.case, options.data, options.work)
         return
     with tempfile.TemporaryDirectory() as work:
-        split_population(options.data / "population_2015.tif", Path(work, "population.tif"))
+        with ProcessPoolExecutor(1) as apart:  # a case's peak memory starts at this process's
+            apart.submit(split_population, options.data / "population_2015.tif", Path(work, "population.tif")).result()
         for name in CASES:
             subprocess.run([sys.executable, __file__, options.data, "--case", name, "--work", work], check=True)
 

@@ -87,6 +87,8 @@ class InMemory:
             attributes = variable.attrs
             if "nodata" in attributes:
                 attributes.setdefault("_FillValue", attributes.pop("nodata"))
+            if (attributes.get("scale_factor"), attributes.get("add_offset")) == (1, 0):  # as rioxarray always says
+                del attributes["scale_factor"], attributes["add_offset"]
             variable.encoding = {key: value for key, value in variable.encoding.items() if key == "grid_mapping"}
         return xr.decode_cf(dataset, decode_times=False, decode_coords=False, decode_timedelta=False)
 

@@ -162,7 +162,8 @@ class _NetcdfRaster(Raster):
             data = data.isel(wanted).load()
         if _VERSIONS in data.dims:
             data = data.max(_VERSIONS)
-        values = np.array(data.transpose(..., y, x), dtype=float, order="C").reshape(len(steps), *window.shape)
+        kind = np.result_type(data.dtype, np.float32) if isinstance(self.path, InMemory) else float
+        values = np.array(data.transpose(..., y, x), dtype=kind, order="C").reshape(len(steps), *window.shape)
         if self.nodata is not None:
             values[np.isclose(values, self.nodata, rtol=1e-7, atol=0)] = np.nan
         return values

@@ -82,13 +82,23 @@ def without_overlaps(file: str, names: list[str], shapes: np.ndarray, kept: np.n
     return polygons_only(result[kept])
 
 
+def _fit_together(shapes: np.ndarray, areas: np.ndarray) -> bool:
+    """A quick proof that none overlap: without the edges that they share, they leave one valid shape of their area."""
+    try:
+        whole = shapely.coverage_union_all(shapes)
+    except shapely.errors.GEOSException:
+        return False
+    return bool(shapely.is_valid(whole) and np.isclose(whole.area, areas.sum(), rtol=_SLIVER, atol=0))
+
+
 def _overlaps(shapes: np.ndarray, areas: np.ndarray) -> list[tuple[float, int, int]]:
     """(the covered share of the smaller shape, the smaller, the larger), with the greatest share first."""
+    if _fit_together(shapes, areas):
+        return []
     rank = np.argsort(np.argsort(areas, kind="stable"))
-    one, other = shapely.STRtree(shapes).query(shapes, "intersects")
-    is_smaller = rank[one] < rank[other]
-    smaller = one[is_smaller]
-    larger = other[is_smaller]
+    pairs = shapely.STRtree(shapes).query(shapes, "intersects")
+    pairs = pairs[:, rank[pairs[0]] < rank[pairs[1]]]
+    smaller, larger = pairs[:, ~shapely.touches(*shapes[pairs])]  # mere neighbours are slow to intersect
     shares = shapely.area(shapely.intersection(shapes[smaller], shapes[larger])) / areas[smaller]
     by_share = sorted(zip(shares, smaller, larger, strict=True), reverse=True)
     return [(share, small, large) for share, small, large in by_share if share > _SLIVER]

@@ -136,7 +136,8 @@ class Downscaler:
 
         size = Compute().block_size
         with start_runner(None) as self._runner:
-            self._allocation, _ = allocate(ground, proxies, {}, size, Scratch.temporary(), self._runner, notes)
+            scratch = Scratch.temporary()
+            self._allocation, _ = allocate(ground, proxies, {}, size, scratch, self._runner, notes, with_ledger=False)
         self._mosaic = BlockMosaic(ground.grid, self._allocation.tiling.grid_blocks, size)
         everywhere = Part(source="quantity", proxy=self._key, rows=np.empty(0), amounts=np.ones(len(regions)))
         warn_of_misfit_weights([everywhere], Proxies(proxies, {}), self._allocation, ground.regions["name"], notes)
@@ -263,7 +264,7 @@ def _refuse_copied_rows(regions: pd.DataFrame) -> None:
     is_copy = labels.duplicated() & columns[[name for name in columns if name in regions]].duplicated().to_numpy()
     if is_copy.any():
         raise InputError(
-            f"<regions> has several rows labelled {labels[is_copy][0]} with the same figures, which would each be spread. "
+            f"<regions> has several rows labelled {labels[is_copy][0]} with the same figures. Each would be spread. "
             "Join the parts of a region with .dissolve(), or else number the rows with .reset_index()."
         )
 

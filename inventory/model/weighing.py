@@ -47,6 +47,7 @@ class _FirstPass:
     proxies: dict[str, Proxy]
     by_region: WeightStore
     by_piece: WeightStore  # of zones
+    counts_outside: bool  # the people beyond the regions, whom only a ledger needs
 
     def __call__(self, block: Window) -> _Weighed:
         """The block shrinks to the tiles that regions touch, which spares every later step its empty cells."""
@@ -69,7 +70,7 @@ class _FirstPass:
         return {
             key: sum(amount_under(proxy.raster, self.grid, window) for window in windows)
             for key, proxy in self.proxies.items()
-            if proxy.raster and not proxy.zones
+            if self.counts_outside and proxy.raster and not proxy.zones
         }
 
 
@@ -81,6 +82,7 @@ def allocate(
     scratch: Scratch,
     runner: Runner,
     notes: Notes,
+    with_ledger: bool = True,
 ) -> tuple[Allocation, pd.DataFrame]:
     """The allocation, and the ledger of each proxy's people."""
     names = ground.regions["name"]
@@ -91,6 +93,7 @@ def allocate(
         proxies=proxies,
         by_region=WeightStore(scratch, "regions"),
         by_piece=WeightStore(scratch, "pieces"),
+        counts_outside=with_ledger,
     )
     every_block = ground.domain.blocks(block_size, ground.grid.window)
     weighed = runner.map("Weighing cells", first_pass, every_block)
@@ -110,7 +113,8 @@ def allocate(
             on_grid = sum(found.raster_people.get(key, 0.0) for found in weighed)
         if not proxy.is_people:
             continue
-        ledger.append((key, proxy.total, on_grid, by_block[key].sum()))
+        if with_ledger:
+            ledger.append((key, proxy.total, on_grid, by_block[key].sum()))
         if empty := list(names[by_block[key].sum(axis=0) == 0]):
             notes.warn('The proxy "{}" has no people in {}. Emissions there are spread by area.', key, listing(empty))
 

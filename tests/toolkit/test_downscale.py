@@ -134,7 +134,10 @@ def test_faulty_values(regions, values, words):
     "spoil, words",
     [
         (lambda regions: {"regions": pd.DataFrame(regions)}, "Give a GeoDataFrame"),
-        (lambda regions: {"regions": pd.concat([regions, regions[:1]], ignore_index=True)}, "West is wholly overlapped"),
+        (
+            lambda regions: {"regions": pd.concat([regions, regions[:1]], ignore_index=True)},
+            "West is wholly overlapped",
+        ),
         (lambda regions: {"regions": regions.set_geometry([*regions.geometry[:2], None])}, "Hills has no polygon"),
         (lambda regions: {"proxy": regions}, "weight="),
         (lambda regions: {"proxy": np.ones((3, 3))}, "<proxy> is a ndarray"),

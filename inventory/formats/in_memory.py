@@ -32,6 +32,12 @@ def is_data(value: object) -> bool:
     return isinstance(value, pd.DataFrame) or is_layer(value) or is_array(value)
 
 
+def unit_of(value: Any) -> str:
+    """That of its `attrs`, or none. rioxarray gives one for each band of a file, even once a band is selected."""
+    units = value.attrs.get("units", "")
+    return " or ".join(dict.fromkeys(map(str, units))) if isinstance(units, tuple | list) else str(units).strip()
+
+
 @dataclass(frozen=True, eq=False)
 class InMemory:
     """`name` stands where a file's would, in messages and in the manifest. The value is never changed."""
@@ -85,6 +91,8 @@ class InMemory:
         dataset = dataset.assign({name: each.astype("uint8") for name, each in dataset.items() if each.dtype == bool})
         for variable in dataset.data_vars.values():
             attributes = variable.attrs
+            if "units" in attributes:
+                attributes["units"] = unit_of(variable)
             if "nodata" in attributes:
                 attributes.setdefault("_FillValue", attributes.pop("nodata"))
             if (attributes.get("scale_factor"), attributes.get("add_offset")) == (1, 0):  # as rioxarray always says

@@ -105,6 +105,8 @@ def open_netcdf_raster(path: Source, options: RasterOptions, usual_names: tuple[
         stated_crs = _crs(dataset, data)
         if in_degrees and not stated_crs:
             stated_crs = LONLAT
+        if isinstance(path, InMemory) and "grid_mapping" in data.attrs and not (stated_crs or options.crs):
+            raise InputError(f'{path.name} has lost its CRS. Open its file with decode_coords="all".')
         crs = choose_crs(path.name, stated_crs, options.crs, extent(transform, shape))
         times = read_times(dataset, data, step)
         return _NetcdfRaster(
@@ -119,8 +121,14 @@ def open_netcdf_raster(path: Source, options: RasterOptions, usual_names: tuple[
             step_hours=times.step_hours,
             variable=data.name,
             months=_months(data, step),
+            attributes=dataset.attrs | data.attrs | _scalar_coordinates(data),
             slots=(tuple(down.slots), tuple(across.slots)),
         )
+
+
+def _scalar_coordinates(data: Any) -> dict[str, object]:
+    """Such as the year that it was selected by."""
+    return {name: values.item() for name, values in data.coords.items() if values.size == 1}
 
 
 def _months(data: Any, step: str | None) -> tuple[int, ...]:
@@ -174,7 +182,7 @@ def _opened(path: Source) -> Iterator[Any]:
     import xarray as xr
 
     if isinstance(path, InMemory):
-        yield path.dataset()
+        yield _from_west_to_east(path.dataset())
         return
     try:
         with open_netcdf(path) as file, warnings.catch_warnings(action="ignore"):
@@ -183,9 +191,19 @@ def _opened(path: Source) -> Iterator[Any]:
                 dataset = xr.open_dataset(store, engine="store", decode_timedelta=False)
             except ValueError:  # times such as "months since", which have no fixed length
                 dataset = xr.open_dataset(store, engine="store", decode_timedelta=False, decode_times=False)
-            yield dataset
+            yield _from_west_to_east(dataset)
     except (OSError, RuntimeError):
         raise _damaged(path) from None
+
+
+def _from_west_to_east(dataset: Any) -> Any:
+    """A piece across Greenwich of a grid from 0 to 360 degrees has its east before its west."""
+    x = _axis(dataset, "x")
+    if not (x and x.lower().startswith("lon") and dataset[x].dtype.kind in "fiu"):
+        return dataset
+    longitudes = np.unwrap(dataset[x].to_numpy(), period=360)
+    steps = np.diff(longitudes)
+    return dataset.isel({x: np.argsort(longitudes)}) if steps.min(initial=0) < 0 < steps.max(initial=0) else dataset
 
 
 def _damaged(path: Source) -> InputError:

@@ -2,9 +2,9 @@
 
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,6 +46,7 @@ class Raster:
     step_hours: float | None = None
     variable: str = ""
     months: tuple[int, ...] = ()  # of each step, if it names only that
+    attributes: Mapping[str, object] = field(default_factory=dict)  # what the file or the array says of itself
 
     def _stored(self, window: Window, steps: list[int]) -> np.ndarray:
         raise NotImplementedError
@@ -138,6 +139,7 @@ def open_gdal_raster(path: Path, options: RasterOptions, archive: Path | None = 
             )
         stated_crs = dataset.crs.to_wkt() if dataset.crs else None
         return _GdalRaster(
+            attributes=dataset.tags(),
             path=path,
             crs=choose_crs(path.name, stated_crs, options.crs, extent(transform, dataset.shape)),
             transform=transform,

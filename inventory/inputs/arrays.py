@@ -9,19 +9,15 @@ import shapely
 import xarray as xr
 from shapely.affinity import affine_transform
 
-from inventory.chemistry.congeners import SCHEMES
 from inventory.chemistry.substances import other_pollutant
-from inventory.chemistry.toxicity import tef_label
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
-from inventory.core.pollutant import MASS
-from inventory.formats.in_memory import InMemory
+from inventory.formats.in_memory import InMemory, unit_of
 from inventory.formats.netcdf_rasters import space_dimensions
 from inventory.formats.numbers import read_year
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent
 from inventory.inputs.proxies.raster_proxy import CountRaster, KnownGround
-from inventory.inputs.unit_words import named_scheme
 from inventory.project.schema.common import RasterSettings
 from inventory.spatial.grid import Grid, Window
 from inventory.spatial.projection import is_geographic, metres_per_unit
@@ -41,17 +37,9 @@ def labelled_array(given: object, argument: str, example: str) -> tuple[xr.DataA
         given = given[argument]
     if not isinstance(given, xr.DataArray):
         raise source.wrong_kind("an xarray DataArray")
-    if not (unit := str(given.attrs.get("units", "")).strip()):
+    if not (unit := unit_of(given)):
         raise InputError(f'{source.name} has no unit. State it, as in {argument}.attrs["units"] = "{example}".')
     return given, unit
-
-
-def stated_scheme(array: xr.DataArray) -> str | None:
-    """The TEF scheme, or MASS, that its attributes name. A run's maps name theirs."""
-    if array.attrs.get("tef") in (*SCHEMES, MASS):
-        return array.attrs["tef"]
-    words = f"{array.attrs.get('units', '')} {array.attrs.get('long_name', '')}"
-    return named_scheme(words) or (MASS if f"g {tef_label(MASS)} " in words else None)
 
 
 def warn_of_other_pollutant(array: xr.DataArray, notes: Notes) -> None:

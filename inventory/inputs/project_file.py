@@ -64,7 +64,10 @@ def read_project(
             notes.warn("{} is not set in the project, so None removes nothing.", setting)
         settings = overridden(settings, places[-1], plain, setting)
         notes.tell("Set for this run: {} = {}.", setting, json.dumps(plain, ensure_ascii=False, default=str))
-    return validate(settings, Written(source.name, text, tuple(places)), notes), folder
+    project = validate(settings, Written(source.name, text, tuple(places)), notes)
+    for setting in project.empty_choices:
+        notes.warn("{} is an empty list, which stands for all regions and not for none.", setting)
+    return project, folder
 
 
 def as_toml(value: Any, place: Location, folder: Folder) -> Any:

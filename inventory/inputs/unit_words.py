@@ -1,12 +1,14 @@
 """Units of fuel, of emission factors and of concentrations, as tables write them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from inventory.chemistry.congeners import SCHEMES
+from inventory.chemistry.toxicity import tef_label
 from inventory.core.errors import InputError
+from inventory.core.pollutant import MASS
 from inventory.core.units import GJ_PER_TCE, SECONDS_PER_DAY, SECONDS_PER_HOUR
 from inventory.core.wording import note
 from inventory.formats.scale_words import find_multiplier
@@ -157,6 +159,14 @@ def named_scheme(words: str) -> str | None:
     if who := re.search(r"who[- _]?\(?(?:19|20)?(98|05|22)", words, re.IGNORECASE):
         return next(name for name in SCHEMES if name.endswith(who[1]))
     return "i-tef" if re.search(r"(?<![a-z])i[- _]?te[qf]", words, re.IGNORECASE) else None
+
+
+def stated_scheme(attributes: Mapping[Any, Any]) -> str | None:
+    """The TEF scheme, or MASS, that a map's attributes name. A run's maps name theirs."""
+    if attributes.get("tef") in (*SCHEMES, MASS):
+        return attributes["tef"]
+    words = f"{attributes.get('units', '')} {attributes.get('long_name', '')}"
+    return named_scheme(words) or (MASS if f"g {tef_label(MASS)} " in words else None)
 
 
 def without_teq(written: str) -> str:

@@ -32,7 +32,6 @@ from inventory.inputs.arrays import (
     labelled_array,
     own_grid,
     require_whole_years,
-    stated_scheme,
     warn_of_other_pollutant,
 )
 from inventory.inputs.assumptions import state_assumptions
@@ -41,7 +40,7 @@ from inventory.inputs.project_file import Settings, read_project
 from inventory.inputs.proxies.raster_proxy import CountRaster
 from inventory.inputs.regions import Regions
 from inventory.inputs.samples.profiles import with_profiles
-from inventory.inputs.unit_words import EmissionUnit, emission_unit
+from inventory.inputs.unit_words import EmissionUnit, emission_unit, stated_scheme
 from inventory.inputs.weather.fields import needed_fields, read_seasons, read_weather
 from inventory.model.execution import Runner, Scratch, start_runner
 from inventory.model.layers import Layer
@@ -161,7 +160,7 @@ def _project(
         require_choice(
             name, [known for known in Air.model_fields if known not in _NOT_OF_THE_PLUME], "setting of [air]"
         )
-    scheme = stated_scheme(array)
+    scheme = stated_scheme(array.attrs)
     given = {
         "regions": {"source": _EMISSION},
         "emissions": {"source": _EMISSION},

@@ -25,7 +25,7 @@ from inventory.inputs.project_file import as_toml
 from inventory.inputs.proxies.choice import ProxyFile
 from inventory.inputs.proxies.proxy import read_proxies
 from inventory.inputs.regions import regions_by_row
-from inventory.inputs.unit_words import WEIGHT_UNIT
+from inventory.inputs.unit_words import WEIGHT_UNIT, is_per_area
 from inventory.model.allocation import Allocation, mapped_cells
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Scratch, start_runner
@@ -93,7 +93,7 @@ def downscale(
     Mennis (2003), Generating surface models of population using dasymetric mapping, Prof. Geogr. 55, 31-42.
     """
     _require_regions(regions)
-    _chosen(regions, column)  # before the long work
+    _chosen(regions, column, Notes())  # before the long work
     return Downscaler(regions, proxy, kind, crs, resolution, weight=weight)(column, units=units)
 
 
@@ -165,16 +165,19 @@ class Downscaler:
             The amount in each cell. Several columns give a Dataset, unless their axis has a name, as "year" has after
             ``pivot(columns="year")``. That is then a dimension.
         """
-        chosen = _chosen(self._regions, values)
+        notes = Notes()
+        chosen = _chosen(self._regions, values, notes)
+        units = units or chosen.attrs.get("units")
+        if is_per_area(str(units or "")):
+            raise InputError(f'The values are in "{units}", which do not add up. Multiply each by its region\'s area.')
         frame = chosen if isinstance(chosen, pd.DataFrame) else chosen.to_frame(chosen.name or 0)
         amounts = self._aligned(frame)
-        notes = Notes()
         if lacking := list(compress(self._names, np.isnan(amounts).any(axis=1))):
             notes.warn("There is no figure for {}: the cells there are NaN, not zero.", listing(lacking))
         notes.issue_warnings()
 
         maps = self._maps(partial(_spread, self._allocation, self._key, amounts), amounts.shape[1])
-        stated = {"units": units or chosen.attrs.get("units"), "tef": _scheme(chosen, self._regions)}
+        stated = {"units": units, "tef": _scheme(chosen, self._regions)}
         if isinstance(chosen, pd.Series):
             return self._array(maps[0], chosen.name, stated)
         if axis := frame.columns.name:
@@ -257,16 +260,32 @@ def _scheme(values: pd.Series | pd.DataFrame, regions: pd.DataFrame) -> str | No
     return values.attrs.get("tef") or (in_column[0] if len(in_column) == 1 else None)
 
 
-def _refuse_copied_rows(regions: pd.DataFrame) -> None:
-    """`explode` gives each part of a region the whole's figures."""
-    columns = InMemory.called("regions", regions).columns().astype(str)
-    labels = regions.index.get_level_values(0)
-    is_copy = labels.duplicated() & columns[[name for name in columns if name in regions]].duplicated().to_numpy()
-    if is_copy.any():
+def _check_copies(source: InMemory, figures: list[Hashable], notes: Notes) -> None:
+    """`explode` gives each part of an area the whole's figures, and so does a merge with boundaries in parts."""
+    frame = source.value
+    cure = "Join the parts of an area with .dissolve()."
+    labels = frame.index.get_level_values(0)
+    own = source.columns()[lambda columns: columns.columns.intersection(frame.columns)]
+    if (is_copy := labels.duplicated() & own.astype(str).duplicated().to_numpy()).any():
         raise InputError(
-            f"<regions> has several rows labelled {labels[is_copy][0]} with the same figures. Each would be spread. "
-            "Join the parts of a region with .dissolve(), or else number the rows with .reset_index()."
+            f"{source.name} has several rows labelled {labels[is_copy][0]} with the same figures. Each would count. "
+            f"{cure} If they are different areas, give each a label of its own."
         )
+    figures = [name for name in figures if name in own]
+    with_figures = own[own[figures].map(_is_amount).any(axis=1) & (own[figures] != 0).any(axis=1)]
+    for name in own.columns.drop(figures) if figures else ():
+        column = with_figures[name].astype(str)
+        pairs = with_figures[[name, *figures]].astype(str).drop_duplicates()
+        gives_the_figures = len(pairs) == column.nunique() == len(pairs.drop_duplicates(figures))
+        if gives_the_figures and column.duplicated().any() and own[name].dtype.kind not in "fb":
+            notes.warn(
+                "In {} the rows whose {} is {} have the same figures, as after a merge, and each counts. {}",
+                source.name,
+                name,
+                column[column.duplicated()].iloc[0],
+                cure,
+            )
+            return
 
 
 def _require_regions(regions: object) -> None:
@@ -287,7 +306,7 @@ def _names(regions: pd.DataFrame) -> list[str]:
     return list(map(str, regions.index))
 
 
-def _chosen(table: pd.DataFrame, values: Any) -> pd.Series | pd.DataFrame:
+def _chosen(table: pd.DataFrame, values: Any, notes: Notes) -> pd.Series | pd.DataFrame:
     if isinstance(values, xr.DataArray) and values.ndim == 1 and values.indexes:
         values = values.to_series()
     if isinstance(values, pd.Series | pd.DataFrame):
@@ -297,7 +316,7 @@ def _chosen(table: pd.DataFrame, values: Any) -> pd.Series | pd.DataFrame:
     labels = [values] if np.ndim(values) == 0 else list(values)
     columns = list(getattr(table, "columns", ()))
     if np.ndim(values) <= 1 and all(label in columns for label in labels):
-        _refuse_copied_rows(table)
+        _check_copies(InMemory.called("regions", table), labels, notes)
         return table[values if np.ndim(values) == 0 else labels]
     for label in labels:
         if isinstance(label, str) or np.ndim(values) == 0:
@@ -318,6 +337,8 @@ def _proxy_file(proxy: Any, kind: str, weight: str | None, folder: Folder, notes
             raise InputError(
                 f"{source} holds polygons. Name the column of their people or weights: weight=... ({numeric})."
             )
+        if has_polygons and kind != "density" and weight in proxy:
+            _check_copies(InMemory(source, proxy), [weight], notes)
         if not has_polygons:
             kind = "weight"
         if numeric and not weight:

@@ -24,13 +24,12 @@ from inventory.inputs.arrays import (
     has_values,
     labelled_array,
     own_grid,
-    stated_scheme,
     warn_of_other_pollutant,
 )
 from inventory.inputs.assumptions import state_risk
 from inventory.inputs.project_file import as_toml
 from inventory.inputs.proxies.raster_proxy import CountRaster
-from inventory.inputs.unit_words import GRAMS, air_unit, misfit_of_people
+from inventory.inputs.unit_words import GRAMS, air_unit, misfit_of_people, stated_scheme
 from inventory.model.execution import start_runner
 from inventory.model.layers import POPULATION_LAYER, TOTAL, plain_layers
 from inventory.project.schema.air import RiskSettings
@@ -63,8 +62,8 @@ def risk(
     concentration : DataArray, or the Dataset that `disperse` returns
         A toxic equivalent (TEQ) in air, with ``attrs["units"]`` such as "fg m-3" or "pg m-3".
     population : DataArray, optional
-        People, on the same cells or as any other raster, which is regridded. `Downscaler.proxy` gives those inside
-        some regions alone.
+        People on the same cells. If those are square and in metres, any other raster is regridded to them.
+        `Downscaler.proxy` gives the people inside some regions alone.
     kind : {"count", "density"}
         Whether `population` holds people in each pixel, or per km2.
     weight : float, optional
@@ -86,7 +85,7 @@ def risk(
     unit = air_unit(written)
     if unit is None:
         raise InputError(f'<concentration>: "{written}" is not a unit of concentration. Use one such as "fg m-3".')
-    if stated_scheme(array) == MASS:
+    if stated_scheme(array.attrs) == MASS:
         raise InputError("<concentration> is the congeners' plain mass, but risk needs a TEQ. Give one.")
     settings = checked(
         RiskSettings, as_toml({"weight": weight, "slope_factor": slope_factor}, (), Folder(Path())), "risk"

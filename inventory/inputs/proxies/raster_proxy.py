@@ -1,5 +1,6 @@
 """A raster of people, checked against the regions. It is a proxy by itself, or places people within areas."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -29,6 +30,7 @@ _MOST_AT_CEILING = 0.001  # of the pixels; if more hold such a number, it marks 
 _SURVEY_BLOCK = 4096  # pixels across
 _POINTS_ACROSS = 300  # about this many are tried along the regions' longer side
 _NEARLY_ALL = 0.95  # of a region's area
+_HALF = 0.5
 
 
 @dataclass
@@ -38,6 +40,7 @@ class CountRaster:
     is_density: bool
     is_people: bool = True  # and not weights of any size
     _kept: list[tuple[Window, np.ndarray]] = field(default_factory=list)
+    known_pixels: list[np.ndarray] = field(default_factory=list)  # a sample's columns and rows, from the survey
 
     def __post_init__(self) -> None:
         self.crs = self.raster.crs
@@ -46,7 +49,7 @@ class CountRaster:
 
     def __getstate__(self) -> dict:
         """Workers on a cluster read their own windows."""
-        return self.__dict__ | {"_kept": []}
+        return self.__dict__ | {"_kept": [], "known_pixels": []}
 
     def forget(self) -> None:
         self._kept = []
@@ -87,9 +90,17 @@ class CountRaster:
                 f"{name} has {pixels:,} cells over the regions, past the limit of {limits.RASTER_CELLS:,}. "
                 "Use a coarser one."
             )
-        if pixels <= _KEPT_PIXELS:
-            self._kept = [(part, self.read(part)) for part in parts]
-        total = sum(self.read(block).sum(dtype=float) for part in parts for block in part.blocks(_SURVEY_BLOCK))
+        is_kept = pixels <= _KEPT_PIXELS
+        stride = max(1, math.isqrt(pixels) // _POINTS_ACROSS)
+        total = 0.0
+        for block in parts if is_kept else (block for part in parts for block in part.blocks(_SURVEY_BLOCK)):
+            values = self.raster.read(block, [self.step])[0]
+            rows, columns = np.nonzero(~np.isnan(values[::stride, ::stride]))
+            self.known_pixels.append(np.column_stack([block.left + stride * columns, block.top + stride * rows]))
+            counts = self._counts(block, values)
+            total += counts.sum(dtype=float)
+            if is_kept:
+                self._kept.append((block, counts))
         if self.is_people and total > _PEOPLE_ON_EARTH:
             raise InputError(
                 f"{name} adds up to {total:.3g} people, more than live on Earth. "
@@ -149,8 +160,8 @@ def read_people_raster(
             '{} is in "{}", but is read as a {} of people. {}', raster.path.name, raster.unit, settings.kind, cure
         )
     area = ground.grid.window_around(tuple(shapely.total_bounds(ground.shapes)))
-    _check_reach(counts.raster, ground, area, notes)
     total = counts.survey(ground.grid, area)
+    _check_reach(counts, ground, area, notes)
     if total == 0:
         raise InputError(
             f"{counts.raster.path.name} holds only zeros and nodata over the regions: its data do not overlap them. "
@@ -159,9 +170,16 @@ def read_people_raster(
     return counts, total
 
 
-def _check_reach(raster: Raster, ground: Ground, area: Window, notes: Notes) -> None:
+def _check_reach(counts: CountRaster, ground: Ground, area: Window, notes: Notes) -> None:
     """The emissions of a region that the raster covers only in part crowd into that part."""
-    shares = _covered_shares(raster, ground, area)
+    raster = counts.raster
+    shares = _covered_shares(raster, shapely.box(0, 0, *raster.shape[::-1]), ground, area)
+    known = np.concatenate([np.empty((0, 2)), *counts.known_pixels])
+    if len(known) > 1 and counts.is_people:
+        # Nodata may mean no people. But clipping leaves it too, and then a wide stretch lies beyond all the values.
+        around_values = shapely.convex_hull(shapely.linestrings(known + 0.5)).buffer(1)
+        among_values = _covered_shares(raster, around_values, ground, area)
+        shares = np.where(among_values < _HALF, np.minimum(shares, among_values), shares)
     # NaN, for a region too small to hold a point, is neither covered nor uncovered.
     partly = [
         note("{:.0%} of {}", 1 - share, name)
@@ -178,12 +196,14 @@ def _check_reach(raster: Raster, ground: Ground, area: Window, notes: Notes) -> 
         raise no_overlap(raster)
 
 
-def _covered_shares(raster: Raster, ground: Ground, area: Window) -> np.ndarray:
-    """Of each region, judged by the centres of a coarse grid's cells."""
+def _covered_shares(raster: Raster, pixels: shapely.Geometry, ground: Ground, area: Window) -> np.ndarray:
+    """Of each region, by this part of the raster. It is judged by the centres of a coarse grid's cells."""
     step = max(1, max(area.shape) // _POINTS_ACROSS)
     coarse = ground.grid.coarsened(step)
     window = area.coarsened(step)
-    covered = _centres_on_raster(raster, coarse, window)
+    across, down = pixel_positions(coarse, *window.centres(), raster.crs, raster.transform)
+    on_pixels = [shapely.intersects_xy(pixels, across + turn, down) for turn in turns(raster.crs, raster.transform)]
+    covered = np.any(on_pixels, axis=0)
     rows, columns = window.centres()
     x, y = np.meshgrid(coarse.x(columns), coarse.y(rows))
     shares = np.full(len(ground.shapes), np.nan)
@@ -198,13 +218,6 @@ def _covered_shares(raster: Raster, ground: Ground, area: Window) -> np.ndarray:
         if points.size:
             shares[region] = points.mean()
     return shares
-
-
-def _centres_on_raster(raster: Raster, grid: Grid, window: Window) -> np.ndarray:
-    across, down = pixel_positions(grid, *window.centres(), raster.crs, raster.transform)
-    height, width = raster.shape
-    in_columns = [(across + turn >= 0) & (across + turn <= width) for turn in turns(raster.crs, raster.transform)]
-    return (down >= 0) & (down <= height) & np.any(in_columns, axis=0)
 
 
 def _outline_meets(raster: Raster, ground: Ground) -> bool:

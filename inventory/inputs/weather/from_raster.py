@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from affine import Affine
 
+from inventory.chemistry.toxicity import tef_label
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
@@ -18,10 +19,11 @@ from inventory.core.pollutant import Pollutant
 from inventory.core.wording import listing
 from inventory.formats.in_memory import Source
 from inventory.formats.netcdf_rasters import candidates, map_variables
+from inventory.formats.numbers import read_year
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster
 from inventory.inputs.proxies.raster_proxy import no_overlap
-from inventory.inputs.unit_words import air_unit
+from inventory.inputs.unit_words import named_scheme, stated_scheme
 from inventory.inputs.weather.field_units import convert, default_unit, differ
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, raster_reading
@@ -145,7 +147,8 @@ def read_raster_field(
     if differ(name, unit, raster.unit):
         notes.warn('{} says "{}", but is read in {}, as the project says.', path.name, raster.unit, unit)
     if name == "concentration":
-        _check_scheme(unit, pollutant.scheme, path.name)
+        _check_scheme(named_scheme(unit) or stated_scheme(raster.attributes), pollutant, path.name)
+        _warn_of_another_year(raster, settings.band, years, notes)
     has_months = all(len(months) == 12 for months in steps.values())
     reading = raster_reading(name, raster, unit, is_set=bool(settings.unit), has_months=has_months)
 
@@ -223,10 +226,21 @@ def _assumed_unit(name: str, maps: Maps, file: str, notes: Notes) -> str:
     return unit
 
 
-def _check_scheme(unit: str, tef: str, file: str) -> None:
-    _, scheme = air_unit(unit) or (None, None)
-    if scheme not in (None, tef):
-        raise InputError(f'{file} is in {unit}, but the project\'s scheme is {tef}. Set chemistry.tef = "{scheme}".')
+def _check_scheme(scheme: str | None, pollutant: Pollutant, file: str) -> None:
+    if scheme not in (None, pollutant.scheme):
+        raise InputError(
+            f"{file} is in {tef_label(str(scheme))}, but the project's scheme is {pollutant.scheme}. "
+            f'Set chemistry.tef = "{scheme}".'
+        )
+
+
+def _warn_of_another_year(raster: Raster, band: int | None, years: list[int], notes: Notes) -> None:
+    """Of one map that serves every year."""
+    year = read_year(str(raster.attributes.get("year", "")))
+    if raster.dates and (band or raster.steps == 1):
+        year, _ = raster.dates[(band or 1) - 1]
+    if year and (others := [other for other in years if other != year]):
+        notes.warn("{} is of {}, but stands in for {}.", raster.path.name, year, listing(others))
 
 
 def _fill_holes(maps: Maps) -> np.ndarray:

@@ -91,6 +91,14 @@ class Project(Section):
         return found + [field.source for field in dict(self.air).values() if isinstance(field, AirSource)]
 
     @property
+    def empty_choices(self) -> list[str]:
+        """The lists of regions that are given but empty, as a program's filter may leave them."""
+        choices: list[tuple[str, Section, str]] = [("regions", self.regions, "only"), ("grid", self.grid, "around")]
+        choices += [(f"scenarios.{name}", step, "regions") for name, steps in self.scenarios.items() for step in steps]
+        given = [(table, section, key) for table, section, key in choices if key in section.model_fields_set]
+        return [f"{table}.{key}" for table, section, key in given if not getattr(section, key)]
+
+    @property
     def pollutant(self) -> Pollutant:
         """Without the congener profiles, which may be in files."""
         return pcddf(self.chemistry.tef)

@@ -15,6 +15,12 @@ import rasterio
 import shapely
 
 import inventory
+from inventory.core.notes import Notes
+from inventory.formats.files import Folder
+from inventory.inputs.regions import Regions
+from inventory.inputs.sectors.plants import read_plants
+from inventory.inputs.sectors.reported import SectorReader
+from inventory.project.schema import Project
 
 ROOT = Path(__file__).parents[1]
 PAPERS = ROOT / "examples" / "papers"
@@ -158,6 +164,13 @@ def row(table, **wanted):
 
 def grams(result, name="total", fuel="all", year=2021):
     return row(result.emissions, name=name, fuel=fuel, year=year)["emission_g"]
+
+
+def listed_plants(path, **settings):
+    """As they are read, anywhere on earth, with x and y in degrees."""
+    project = Project(regions={"source": "earth"}, points=[{"source": path.name, **settings}], air={})
+    earth = Regions.called(["Earth"], shapes=np.array([shapely.box(-180, -89, 180, 89)]), crs="EPSG:4326")
+    return read_plants(SectorReader(project, earth, Folder(path.parent)), Notes())
 
 
 def paper(name):

@@ -2,19 +2,24 @@
 
 import re
 
-_DIOXINS = re.compile(r"pcdd|\bdiox(in\w*)?\b|\bteq\b|二[噁恶]英", re.IGNORECASE)
+_DIOXINS = re.compile(r"pcd[df]|\bdio(x|ks)([iy]n\w*)?\b|\bfurans?\b|\bteq\b|二[噁恶]英", re.IGNORECASE)
+_DIOXIN_LIKE = re.compile(r"dioxin.?like", re.IGNORECASE)
 _OTHERS = re.compile(
-    r"\b(no[x2]|so[x2]|nh3|nmvoc|co2|ch4|n2o|pm ?(1|10|25|2\.5)|tsp|black carbon|pcbs?|hcb|pahs?|bap|mercury|lead)\b"
+    r"\b(no[x2]|so[x2]|nh3|nmvoc|co2|ch4|n2o|pm ?(1|10|25|2\.5)|tsp|black carbon"
+    r"|pcbs?|hcb|pahs?|bap|mercury|lead|hg|pb|cd)\b"
     r"|benzo.?a.?pyrene|苯并|多氯联苯",
     re.IGNORECASE,
 )
 
 
-def names_dioxins(words: str) -> bool:
-    return bool(_DIOXINS.search(words.replace("_", " ")))
-
-
 def other_pollutant(words: str) -> str:
     """The one that the words name in place of dioxins, if any. The list cannot be complete."""
     found = _OTHERS.search(words.replace("_", " "))
-    return found[0] if found and not names_dioxins(words) else ""
+    return found[0] if found and not is_dioxin_sum(words) else ""
+
+
+def is_dioxin_sum(words: str) -> bool:
+    """Whether a label names the dioxins, the furans or both. Dioxin-like PCBs alone are neither."""
+    rest = _DIOXIN_LIKE.sub("pcb", words.replace("_", " "))
+    is_teq_of_other = _OTHERS.search(rest) and not _DIOXINS.search(rest.lower().replace("teq", ""))
+    return bool(_DIOXINS.search(rest)) and not is_teq_of_other

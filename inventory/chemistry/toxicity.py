@@ -1,11 +1,15 @@
 """Toxic equivalents (TEQ) and congener profiles."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from inventory.chemistry.congeners import CONGENERS, DEFAULT_PROFILE, SCHEMES, find_congener
 from inventory.core.errors import InputError, require_choice
 from inventory.core.pollutant import MASS
+from inventory.core.unit_words import named_scheme
 from inventory.core.values import Values, as_values
 from inventory.core.wording import listing
 
@@ -19,6 +23,14 @@ def tef_weights(tef: str) -> pd.Series:
 
 def tef_label(tef: str) -> str:
     return SCHEMES.get(tef, "PCDD/F")
+
+
+def stated_scheme(attributes: Mapping[Any, Any]) -> str | None:
+    """The TEF scheme, or MASS, that a map's attributes name. A run's maps name theirs."""
+    if attributes.get("tef") in (*SCHEMES, MASS):
+        return attributes["tef"]
+    words = f"{attributes.get('units', '')} {attributes.get('long_name', '')}"
+    return named_scheme(words) or (MASS if f"g {tef_label(MASS)} " in words else None)
 
 
 def standard_names(labels: Values) -> list[str]:

@@ -61,6 +61,7 @@ def show_table(table: Any) -> None:
 
 def show_study(study: "Study", table: Any, out: Path | None) -> None:
     show_table(table)
+    show_lines("Read", study.facts)
     show_lines("Assumed", study.assumptions)
     show_lines("Warning", study.warnings, "yellow")
     if out:

@@ -65,3 +65,14 @@ def as_settings(assignments: list[str] | None) -> dict[str, Any]:
         except ValueError:
             settings[name] = written
     return settings
+
+
+def as_lists(pairs: list[str] | None, option: str) -> dict[str, list[str]]:
+    """The values by name, from NAME=VALUE. It may also be written as in a project file, which messages show."""
+    lists: dict[str, list[str]] = {}
+    for pair in pairs or []:
+        name, has_sign, value = (part.strip().strip('"') for part in pair.strip("{ }").partition("="))
+        if not (name and has_sign):
+            raise InputError(f'{option} is "{pair}". Give a name and a value, with = between.')
+        lists.setdefault(name, []).append(value)
+    return lists

@@ -56,6 +56,12 @@ def evaluate_command(
     crs: Annotated[str | None, Option(help="The CRS of columns x and y, or of a layer that states none.")] = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="HEADING=VALUE", help="Keep the rows with this value; may be repeated.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None, Option(metavar="ROLE=HEADING", help="A column's role, as in year=Messjahr; may be repeated.")
+    ] = None,
 ) -> None:
     """Score a finished run against measuring stations, beside the scores of a constant."""
     study = inventory.evaluate(
@@ -70,6 +76,8 @@ def evaluate_command(
         crs=crs,
         encoding=encoding,
         decimal=decimal,
+        where=options.as_lists(where, "--where"),
+        columns=options.as_lists(columns, "--columns"),
     )
     shown = ["group", "n", "r", "r_log", "fractional_bias", "fac2", "scatter", "constant_fac2", "constant_scatter"]
     show_study(study, study.tables["scores"][shown].round(2), out)

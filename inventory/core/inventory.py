@@ -21,7 +21,7 @@ REGION_COLUMNS = ["region", "name", "local_name", "macro_region"]
 COLUMNS: dict[str, str | int | float | bool] = {
     "region": "",
     "year": 0,
-    "source": "",  # the fuel, or else the group. Tables and maps are summed by it
+    "source": "",  # the fuel, or else the sector's band. Tables and maps are summed by it
     "sector": HOUSEHOLDS,  # the code as it was reported
     "group": HOUSEHOLDS,  # the sector's GNFR group, or its own name if it is in none
     "fuel": "",
@@ -63,8 +63,9 @@ def with_scheme(table: pd.DataFrame, scheme: str) -> pd.DataFrame:
 
 
 def counted_as(rows: pd.DataFrame) -> pd.Series:
-    """The source whose figure each row rests on, though a scenario may have moved it. Plants rest on none."""
-    sources = rows["moved_from"].where(rows["moved_from"] != "", rows["source"])
+    """The fuel or the code whose figure each row rests on, though a scenario may have moved it. Plants rest on none."""
+    own = rows["fuel"].where(rows["fuel"] != "", rows["sector"])
+    sources = rows["moved_from"].where(rows["moved_from"] != "", own)
     return sources.where(rows["plant"] == "", "")
 
 

@@ -7,6 +7,12 @@ import numpy as np
 import pandas as pd
 
 MASS = "mass"  # in place of a TEF scheme: the congeners' plain sum
+AS_MASS = "as mass"
+
+
+def scheme_words(scheme: str) -> str:
+    """What names it at the end of a unit."""
+    return AS_MASS if scheme == MASS else f"{scheme.upper().removesuffix('-TEF')}-TEQ"
 
 
 @dataclass(frozen=True, eq=False)

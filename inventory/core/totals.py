@@ -95,7 +95,10 @@ class Year:
         return self.sum_of(area, self.sources if source == ALL else [source])
 
     def sum_of(self, area: Area, sources: list[str]) -> Sum:
-        by_figure = [self._rows_of.get(key, []) for key in product(area.members, sources)]
+        return self.sum_rows([self._rows_of.get(key, []) for key in product(area.members, sources)])
+
+    def sum_rows(self, by_figure: list[list[int]]) -> Sum:
+        """A figure with no rows is a known zero."""
         rows = list(chain.from_iterable(by_figure))
         values = self._emission[rows]
         unknown = np.isnan(values)
@@ -170,6 +173,18 @@ def sector_table(years: list[Year], places: list[Area], pollutant: Pollutant) ->
             bounds = (np.nan, np.nan) if np.isnan(total.emission_g) else year.bounds(total.amounts)
             rows.append((area.region, area.name, year.year, group, total.emission_g, *bounds, total.status))
     columns = ["region", "name", "year", "sector", "emission_g", "lower_g", "upper_g", "status"]
+    return pd.DataFrame(rows, columns=columns).assign(tef=pollutant.scheme)
+
+
+def code_table(years: list[Year], pollutant: Pollutant) -> pd.DataFrame:
+    """For the whole area, by the sectors' reported codes."""
+    rows = []
+    for year in years:
+        for (code, band), positions in year.rows[year.rows["fuel"] == ""].groupby(["sector", "source"]).groups.items():
+            total = year.sum_rows([list(positions)])
+            bounds = (np.nan, np.nan) if np.isnan(total.emission_g) else year.bounds(total.amounts)
+            rows.append((year.year, code, band, total.emission_g, *bounds, total.status))
+    columns = ["year", "sector", "source", "emission_g", "lower_g", "upper_g", "status"]
     return pd.DataFrame(rows, columns=columns).assign(tef=pollutant.scheme)
 
 

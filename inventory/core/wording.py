@@ -1,6 +1,7 @@
 """Words that keep their template and its values, so that they can be translated before they are filled."""
 
 from collections.abc import Iterable
+from functools import cache
 from string import Formatter
 from typing import Any
 
@@ -23,11 +24,17 @@ class Note(str):
 
 def note(template: str, *values: object) -> Note:
     """As `template.format(*values)`."""
-    fields = list(Formatter().parse(template))
-    formats = [form for _, name, form, _ in fields if name is not None]
-    written = [_written(value, form or "") for value, form in zip(values, formats, strict=True)]
-    bare = "".join(literal if name is None else f"{literal}{{}}" for literal, name, _, _ in fields)
+    bare, formats = _parsed(template)
+    written = [_written(value, form) for value, form in zip(values, formats, strict=True)]
     return Note.of(template.format(*values), bare, written)
+
+
+@cache
+def _parsed(template: str) -> tuple[str, list[str]]:
+    """With a bare {} for each value; and the values' formats."""
+    fields = list(Formatter().parse(template))
+    bare = "".join(literal if name is None else f"{literal}{{}}" for literal, name, _, _ in fields)
+    return bare, [form or "" for _, name, form, _ in fields if name is not None]
 
 
 def listing(items: Iterable[object], most: int = 8, separator: str = ", ") -> Note:

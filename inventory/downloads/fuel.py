@@ -10,13 +10,16 @@ from inventory.core.errors import InputError, Problems, RunError
 from inventory.core.notes import Notes
 from inventory.core.wording import listing
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
+from inventory.emissions.series import warn_of_zeros
+from inventory.formats.account import Account
 from inventory.formats.names import Names
 from inventory.formats.numbers import read_year
 from inventory.formats.table_files import read_sheets
 from inventory.inputs.countries import Country
 from inventory.inputs.fuel.fuel_names import fuel_names
 from inventory.inputs.fuel.layouts import eurostat, un_energy
-from inventory.inputs.fuel.layouts.interface import FuelFile, Layout
+from inventory.inputs.tables.entries import FuelFile, Layout
+from inventory.inputs.tables.reader import Ignored
 from inventory.project.schema.fuel import Activity
 
 FUELS = ["biomass", "coal"]
@@ -76,7 +79,10 @@ def fetch_fuel(country: Country, years: list[int] | None, fetcher: Fetcher, note
             instead = f"{service.name} is used instead, and its figures may differ."
             for warning in [*(f"{lack} {instead}" for lack in lacks), *found.warnings]:
                 notes.warn(warning)
-            return _national_fuel(file, service, series, years or [_latest_year(series, offered)], notes)
+            years = years or [_latest_year(series, offered)]
+            for fuel, amounts in series.items():
+                warn_of_zeros(file.path.name, fuel, {country.name: amounts}, years, notes)
+            return _national_fuel(file, service, series, years, notes)
         has = f"only for {offered[0]} to {offered[-1]}" if offered else "for no year"
         absent = f", and none for {listing(sorted(set(years) - set(offered)))}" if years and offered else ""
         without_years.append(f"{service.name} has household coal or biomass of {country.name} {has}{absent}.")
@@ -119,6 +125,8 @@ def _series(layout: Layout, where: dict[str, list[str]], path: Path, notes: Note
         fuels=fuel_names(FUELS),
         is_group=lambda words: False,
         years=None,
+        ignores=Ignored(()),
+        account=Account(path.name),
     )
     if not layout.recognises(file):
         raise InputError(f"{path.name} is not {layout.name}.")
@@ -128,7 +136,7 @@ def _series(layout: Layout, where: dict[str, list[str]], path: Path, notes: Note
     series: Series = defaultdict(dict)
     for entry in layout.entries(file, problems, notes):
         if (year := read_year(entry.year)) and not math.isnan(entry.amount):
-            series[entry.fuel][year] = entry.amount
+            series[entry.subject][year] = entry.amount
     problems.raise_any()
     return dict(series)
 

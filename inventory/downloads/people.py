@@ -5,9 +5,10 @@ from pathlib import Path
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.downloads.fetching import Fetched, Fetcher, FetchError, Wanted
-from inventory.formats.tables import CODE_HEADINGS, read_table
+from inventory.formats.tables import CODE_HEADINGS
 from inventory.inputs.countries import Country
 from inventory.inputs.proxies.raster_proxy import CountRaster, open_counts
+from inventory.inputs.tables.reader import Role, read_table
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.places import Refinement
 from inventory.spatial.grid import Window
@@ -71,7 +72,7 @@ def _is_whole(path: Path) -> bool:
 
 
 def _check_census(path: Path) -> None:
-    table = read_table(path, TableSettings(), [*CODE_HEADINGS, ALL_PEOPLE])
+    table = read_table(path, TableSettings(), {"code": Role((*CODE_HEADINGS, ALL_PEOPLE))}, Notes())
     for heading in ALL_PEOPLE, RURAL_PEOPLE:
         table.require([heading], "Download it again.")
 

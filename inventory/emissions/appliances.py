@@ -24,7 +24,8 @@ class ApplianceShares:
 
     fuel: str
     appliances: list[str]
-    by_region: dict[str | None, _ByYear]
+    by_region: dict[str | None, _ByYear]  # of a table
+    general: Shares  # of the project file
 
     def divide(self, rows: pd.DataFrame, region_names: dict[str, str], notes: Notes) -> pd.DataFrame:
         """Rows of region, year and amount, as one for each appliance."""
@@ -40,7 +41,9 @@ class ApplianceShares:
 
     def _check_regions(self, burning: list[str], names: dict[str, str], notes: Notes) -> None:
         without_own = [names[region] for region in burning if region not in self.by_region]
-        if without_own and None not in self.by_region:
+        if self.general and burning and (None in self.by_region or not without_own):
+            notes.warn("The shares under [fuels.{}.appliances] are not used, since its table gives all.", self.fuel)
+        if without_own and None not in self.by_region and not self.general:
             raise InputError(
                 f"{self.fuel} has no shares of its appliances for {listing(without_own)}. Add them to "
                 f"fuels.{self.fuel}.appliance_shares, or give each appliance a share that serves all other regions."
@@ -49,7 +52,7 @@ class ApplianceShares:
             notes.assume("The appliances of {} have the general shares in {}.", self.fuel, listing(without_own, 40))
 
     def _of(self, region: str, year: int, notes: Notes) -> Shares:
-        by_year = self.by_region.get(region) or self.by_region[None]
+        by_year = self.by_region.get(region) or self.by_region.get(None) or {None: self.general}
         if given := by_year.get(year) or by_year.get(None):
             return given
         notes.assume(

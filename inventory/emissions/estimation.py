@@ -1,5 +1,6 @@
 """From activity data, factors and a scenario to the inventory."""
 
+import operator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,9 +10,16 @@ from inventory.core.notes import Notes
 from inventory.core.wording import listing
 from inventory.emissions.combustion import Combustion
 from inventory.emissions.phases import warn_of_mixed_phases
-from inventory.emissions.point_sources import EVERY_YEAR, Sector, SectorRows, by_group
+from inventory.emissions.point_sources import (
+    EVERY_YEAR,
+    Sector,
+    SectorRows,
+    emitting_codes,
+    warn_of_years_without_plants,
+)
 from inventory.emissions.scenarios import Measure, apply_measures
-from inventory.emissions.series import LEFT_UNKNOWN, complete_series
+from inventory.emissions.sectors import SectorCode
+from inventory.emissions.series import LEFT_UNKNOWN, complete_series, warn_of_sudden_zeros
 from inventory.emissions.splitting import Split, in_equal_parts, is_split
 
 _POSSIBLE_G = (1e-24, 1e15)
@@ -21,12 +29,13 @@ _POSSIBLE_G = (1e-24, 1e15)
 class ActivityData:
     """All the figures of the chosen regions, before any is filled or multiplied. The lists are sorted.
 
-    `use` and `masses` are records of fuel use and of the groups' masses. The regions of `splits` have equal shares.
+    `use` and `masses` are records of fuel use and of the sectors' masses. The regions of `splits` have equal shares.
     """
 
     use: pd.DataFrame
     masses: pd.DataFrame
     plants: pd.DataFrame  # of the run's years
+    codes: dict[str, SectorCode]  # of those masses and plants, by name
     splits: list[Split]
     regions: list[str]  # those with a figure
     years: list[int]
@@ -37,19 +46,23 @@ class ActivityData:
         use: pd.DataFrame,
         masses: pd.DataFrame,
         plants: pd.DataFrame,
+        codes: dict[str, SectorCode],
         regions: list[str],
         years: list[int] | None,
         notes: Notes,
     ) -> "ActivityData":
         """From the records as they were read. Without `years`, the run has all that they have."""
-        use, fuel_splits = in_equal_parts(use, notes)
-        masses, sector_splits = in_equal_parts(by_group(masses, notes), notes)
+        use, fuel_splits = in_equal_parts(use, operator.eq, notes)
+        masses = emitting_codes(masses, plants, codes, notes)
+        masses, sector_splits = in_equal_parts(masses, lambda one, other: codes[one].overlaps(codes[other]), notes)
         use, masses = (records[records["region"].isin(regions)] for records in (use, masses))
         years = years or sorted(map(int, {*use["year"], *masses["year"]} or set(plants["year"]) - {EVERY_YEAR}))
+        warn_of_years_without_plants(plants, years, notes)
         plants = plants[plants["year"].isin([*years, EVERY_YEAR])]
         with_figures = {*use.dropna(subset="amount")["region"], *masses.dropna(subset="amount")["region"]}
         active = sorted({*(with_figures or regions), *plants["region"]})
-        return cls(use, masses, plants, splits=fuel_splits + sector_splits, regions=active, years=years)
+        codes = {name: codes[name] for name in sorted({*masses["source"], *plants["sector"]})}
+        return cls(use, masses, plants, codes, splits=fuel_splits + sector_splits, regions=active, years=years)
 
     @property
     def has_figures(self) -> bool:
@@ -59,10 +72,6 @@ class ActivityData:
     @property
     def fuels(self) -> list[str]:
         return sorted(set(self.use["source"]))
-
-    @property
-    def groups(self) -> list[str]:
-        return sorted({*self.masses["source"], *self.plants["source"]})
 
 
 def inventory_rows(
@@ -79,7 +88,7 @@ def inventory_rows(
     _check_years(data, notes)
     parts = _fuel_rows(data, combustion, notes)
     if sectors:
-        builder = SectorRows(sectors, data.regions, data.years, names, data.splits, low_m)
+        builder = SectorRows(sectors, data.codes, data.regions, data.years, names, data.splits, low_m)
         parts.append(builder.build(data.masses, data.plants, notes))
     base_case = pd.concat(parts, ignore_index=True)
     places = pd.MultiIndex.from_product([data.regions, data.years])
@@ -110,7 +119,9 @@ def _fuel_rows(data: ActivityData, combustion: Combustion, notes: Notes) -> list
     """Each fuel is brought to one base, its gaps are filled, and it is divided among its appliances and burnt."""
     fuels, names = combustion.fuels, combustion.region_names
     amounts = [fuels[row.source].basis.to_base(row.amount, row.base, row.place, notes) for row in data.use.itertuples()]
-    complete = complete_series(data.use.assign(amount=amounts), data.regions, data.years, names, notes)
+    use = data.use.assign(amount=amounts)
+    warn_of_sudden_zeros(use, data.years, names, notes)
+    complete = complete_series(use, data.regions, data.years, names, notes)
     return [
         combustion.burn(name, fuels[name].shares.divide(rows, names, notes), notes)
         for name, rows in complete.groupby("source")

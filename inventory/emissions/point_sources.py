@@ -1,94 +1,164 @@
 """The sectors' rows of the inventory: their point sources, and the rest of their reported masses.
 
-Gaps, splits and the plants' share are judged by group. What is left of a group then goes back to its reported codes.
+Gaps and splits are judged by code. A plant is taken out of its group's total, and first out of its own code's.
 """
 
-import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from inventory.atmosphere.stacks import STACK_HEIGHTS_M, height_class
-from inventory.core.errors import InputError
+from inventory.core.errors import InputError, raise_problems
 from inventory.core.inventory import with_all_columns
 from inventory.core.notes import Notes
 from inventory.core.wording import listing
 from inventory.emissions.published_factors import ALL_PHASES
-from inventory.emissions.sectors import EVEN, HEATING, plain_code
-from inventory.emissions.series import complete_series
+from inventory.emissions.sectors import DEFAULT_UNCERTAINTY, EVEN, GROUPS, HEATING, SectorCode
+from inventory.emissions.series import LEFT_UNKNOWN, complete_series
 from inventory.emissions.splitting import Split
 
 EVERY_YEAR = 0  # the year of a plant that names none
 _ROUNDING = 1e-6
 _MONTHS = {EVEN: "evenly through the year", HEATING: "in the households' months"}
-_Figure = tuple[str, int, str]  # a group, a year, and a region or a larger area
+_RANGE = ["factor_low", "factor_high"]
+_Pool = tuple[str, int, str]  # a group, a year, and a region or a larger area
 
 
 @dataclass(frozen=True)
 class Sector:
-    """What holds for all sources of one group."""
+    """What holds for all sources of one band."""
 
+    group: str
+    codes: list[str]
     height_m: float  # of what is spread
     stack_m: float  # of a plant that states none
     months: str | list[float]
-    factor_range: tuple[float, float]  # at 95%, over the value
+    uncertainty: float | None  # times, in place of its tables' own ranges
     activity_cv: float
 
 
-def by_group(records: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Each group's figures, with the grams of its `codes`. An unknown part spoils its sum. Empty groups are dropped."""
-    groups = defaultdict(list)
-    for row in records.itertuples():
-        groups[row.members or row.region, row.year, row.group].append(row)
-    for rows in groups.values():
-        if len(rows) > 1 and any(row.source == row.group for row in rows):
-            raise InputError(
-                f"{rows[1].place}: {rows[0].group} is given both as a whole and by its NFR codes, here and at "
-                f"{rows[0].place}. Leave one out, with where or ignore."
-            )
-    firsts = records.loc[[rows[0].Index for rows in groups.values()]]
-    sums = firsts.assign(
-        source=firsts["group"],
-        amount=[math.fsum(row.amount for row in rows) for rows in groups.values()],
-        codes=[{row.sector: row.amount for row in rows} for rows in groups.values()],
-    )
-    emitting = set(sums.loc[sums["amount"] > 0, "source"])
-    if idle := sorted(set(sums["source"]) - emitting):
+def emitting_codes(
+    masses: pd.DataFrame, plants: pd.DataFrame, codes: dict[str, SectorCode], notes: Notes
+) -> pd.DataFrame:
+    """The records of the codes that have any mass, and the zeros of a group that has plants and nothing else.
+
+    A code that is marked as unknown wherever an area reports it adds nothing to its group, as in a reported total.
+    """
+    _refuse_overlaps(masses, codes)
+    group = masses["source"].map(lambda name: codes[name].group)
+    has_mass = masses["amount"].astype(float) > 0
+
+    def any_mass(*keys: pd.Series) -> pd.Series:
+        return has_mass.groupby(list(keys)).transform("any").astype(bool)
+
+    is_unknown = masses["amount"].isna() & (masses["fill"] == LEFT_UNKNOWN)
+    never_known = ~any_mass(masses["source"], masses["region"])
+    adds_nothing = is_unknown & never_known & any_mass(group, masses["region"], masses["year"])
+    has_plants = group.isin({codes[name].group for name in plants["sector"]})
+    is_total_of_plants = has_plants & ~any_mass(group) & (masses["amount"] == 0)
+    kept = any_mass(masses["source"]) | masses["source"].isin(masses.loc[is_total_of_plants, "source"])
+    if idle := sorted(set(group) - set(group[kept])):
         notes.tell("{}: every figure is zero or unknown, so these sectors are left out.", listing(idle, 15))
-    return sums[sums["source"].isin(emitting)]
+    return masses.assign(amount=masses["amount"].mask(adds_nothing, 0.0))[kept]
+
+
+def _refuse_overlaps(masses: pd.DataFrame, codes: dict[str, SectorCode]) -> None:
+    """One table's subtotals are gone by now. These are in two tables, or are groups that share only some codes."""
+    known = masses[masses["amount"].astype(float) > 0]
+    rows: dict[str, dict[tuple[Any, int], str]] = defaultdict(dict)
+    for row in known.itertuples():
+        rows[row.source][row.members or row.region, row.year] = row.place
+    listed = [codes[name] for name in rows if not codes[name].is_own]
+    raise_problems(
+        f"{rows[second.name][shared]}: {second.name} overlaps {first.name} at {rows[first.name][shared]}, so some of "
+        "it is given both as a whole and by its NFR codes. Leave one out, with where or ignore."
+        for first, second in combinations(listed, 2)
+        if first.overlaps(second)
+        for shared in list(rows[first.name].keys() & rows[second.name].keys())[:1]
+    )
 
 
 @dataclass(frozen=True)
 class SectorRows:
-    sectors: dict[str, Sector]
+    sectors: dict[str, Sector]  # by band
+    codes: dict[str, SectorCode]
     regions: list[str]
     years: list[int]
     names: dict[str, str]  # the regions', by code
     splits: list[Split]
     low_m: float  # the households' height of release
 
+    @cached_property
+    def _band_of(self) -> dict[str, str]:
+        return {code: band for band, sector in self.sectors.items() for code in sector.codes}
+
+    @cached_property
+    def _family_of(self) -> dict[str, str]:
+        """By code, the group of the widest that holds it. That is its own, unless a code such as 1A2 spans several."""
+        present = sorted((self.codes[name] for name in self._band_of), key=lambda code: code.depth)
+        return {code.name: next(each.group for each in present if each.holds(code)) for code in present}
+
     def build(self, masses: pd.DataFrame, plants: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-        """`masses` are the groups' figures by region, and `plants` those of the run's years."""
-        totals = complete_series(masses, self.regions, self.years, self.names, notes).astype({"amount": float})
-        plants = self._with_heights(self._of_each_year(plants.astype({"emission_g": float}), notes), notes)
-        self._check_unreported(plants[~plants["source"].isin(totals["source"])], notes)
-        rest, plants = self._without_plants(totals, plants, notes)
-        spread = self._by_code(rest, masses, plants)
+        """`masses` are the codes' figures by region, and `plants` those of the run's years."""
+        totals = self._completed(masses, notes)
+        plants = self._of_each_year(plants.astype(dict.fromkeys(["emission_g", *_RANGE], float)), notes)
+        plants = self._with_heights(plants.assign(source=plants["sector"].map(self._band_of)), notes)
+        self._check_unreported(plants, set(totals["sector"]), notes)
+        spread, plants = self._without_plants(totals, plants, notes)
         spread["height_m"] = [self.sectors[source].height_m for source in spread["source"]]
-        rows = pd.concat([with_all_columns(part) for part in (spread, plants.rename(columns={"name": "plant"}))])
+        parts = (spread, plants.rename(columns={"name": "plant"}))
+        rows = pd.concat(map(with_all_columns, parts), ignore_index=True)
         sectors = [self.sectors[source] for source in rows["source"]]
+        times = pd.Series([sector.uncertainty for sector in sectors], dtype=float)
+        # A plant is as sure as the total that it is part of, unless its own factor has a range.
+        of_totals = rows[rows["plant"] == ""].groupby("source").agg({"factor_low": "min", "factor_high": "max"})
+        for column, power in zip(_RANGE, (-1, 1), strict=True):
+            own = rows[column].fillna(rows["source"].map(of_totals[column]).where(rows["plant"] != ""))
+            rows[column] = (1 / times if power < 0 else times).fillna(own).fillna(DEFAULT_UNCERTAINTY**power)
         return rows.assign(
-            group=rows["source"],
-            factor_low=[sector.factor_range[0] for sector in sectors],
-            factor_high=[sector.factor_range[1] for sector in sectors],
+            group=[sector.group for sector in sectors],
             factor_distribution="lognormal",
             activity_cv=[sector.activity_cv for sector in sectors],
             given_as="emission",
             phases=ALL_PHASES,
         )
+
+    def _completed(self, masses: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+        """A row for each code, region and year, but for those where a wider or a narrower code has the figure."""
+        stand_ins = pd.DataFrame(list(self._stand_ins(masses)), columns=["source", "region", "year"])
+        records = masses
+        if len(stand_ins):
+            usual = masses.drop_duplicates("source").drop(columns=["region", "year"])
+            records = pd.concat([masses, stand_ins.merge(usual).assign(amount=0.0)], ignore_index=True)
+            records = records.drop_duplicates(["source", "region", "year"], keep="last")
+        totals = complete_series(records, self.regions, self.years, self.names, notes).astype({"amount": float})
+        keys = ["source", "region", "year"]
+        totals = totals[~pd.MultiIndex.from_frame(totals[keys]).isin(pd.MultiIndex.from_frame(stand_ins))]
+        ranges = masses.reindex(columns=[*keys, *_RANGE]).astype(dict.fromkeys(_RANGE, float))
+        of_figures = ranges.set_index(keys).reindex(pd.MultiIndex.from_frame(totals[keys])).set_axis(totals.index)
+        of_codes = ranges.groupby("source")[_RANGE].first().reindex(totals["source"]).set_axis(totals.index)
+        is_given = ~totals["filled"].astype(bool) & totals["amount"].notna()
+        totals = totals.join(of_figures.where(is_given, of_codes))
+        totals = totals.assign(sector=totals["source"], source=totals["source"].map(self._band_of))
+        # Zeros beside a gap would make a band that is unknown look like one that emits nothing.
+        of_band = totals.groupby(["source", "region", "year"])["amount"]
+        hides_a_gap = (of_band.transform("sum") == 0) & (of_band.transform("count") < of_band.transform("size"))
+        return totals[~(hides_a_gap & (totals["amount"] == 0))].reset_index(drop=True)
+
+    def _stand_ins(self, masses: pd.DataFrame) -> Iterator[tuple[str, str, int]]:
+        known = masses.dropna(subset="amount").groupby("source")
+        places = {str(name): set(zip(rows["region"], rows["year"], strict=True)) for name, rows in known}
+        for name in set(masses["source"]):
+            related = [other for other in places if other != name and self.codes[name].overlaps(self.codes[other])]
+            for region, year in set().union(*map(places.__getitem__, related)) - places.get(name, set()):
+                yield name, region, year
 
     def _of_each_year(self, plants: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         undated = plants[plants["year"] == EVERY_YEAR]
@@ -103,86 +173,105 @@ class SectorRows:
             usual_m = self.sectors[str(source)].stack_m
             stacks_m[rows.index] = usual_m
             notes.assume("Plants of {} with no height of their own have a stack of {:g} m.", source, usual_m)
-        return plants.assign(stack_m=stacks_m, height_m=[height_class(stack_m, self.low_m) for stack_m in stacks_m])
+        classes = {stack_m: height_class(stack_m, self.low_m) for stack_m in set(stacks_m)}
+        return plants.assign(stack_m=stacks_m, height_m=stacks_m.map(classes))
 
-    def _check_unreported(self, plants: pd.DataFrame, notes: Notes) -> None:
+    def _check_unreported(self, plants: pd.DataFrame, reported: set[str], notes: Notes) -> None:
         """A sector that has only plants emits nothing in the other regions. A year with no list is unknown."""
-        for source, rows in plants.groupby("source"):
+        families = plants["sector"].map(self._family_of)
+        with_totals = {self._family_of[name] for name in reported}
+        for family, rows in plants[~families.isin(with_totals)].groupby(families):
+            name = str(family)
             if lacking := sorted(set(self.years) - set(rows["year"])):
                 raise InputError(
-                    f"{source} has only plants, and none in {listing(lacking)}. Missing is not zero: add them or the "
-                    f'sector\'s total, leave those years out of `years`, or set ignore = ["{source}"] under [[points]].'
+                    f"{name} has only plants, and none in {listing(lacking)}. Missing is not zero: add them or the "
+                    f'sector\'s total, leave those years out of `years`, or set ignore = ["{name}"] under [[points]].'
                 )
-            notes.assume("{} has no reported total, so it holds only the plants that are listed.", source)
+            notes.assume("{} has no reported total, so it holds only the plants that are listed.", name)
+            overlaps = any(self.codes[a].overlaps(self.codes[b]) for a, b in product(set(rows["sector"]), reported))
+            if reported and (overlaps or name not in GROUPS):
+                notes.doubt(
+                    "The plants of {} are counted on top of the reported totals, since none is of that sector. "
+                    "If they are part of {}, give them its name.",
+                    name,
+                    listing(get_close_matches(name, with_totals, n=1) or sorted(with_totals), 4),
+                )
 
-    def _figures(self, rows: pd.DataFrame) -> list[_Figure]:
-        """The reported figure that each row is a part of."""
+    def _pools(self, totals: pd.DataFrame, plants: pd.DataFrame) -> tuple[list[_Pool], list[_Pool | None]]:
+        """The reported total that each row is a part of. A plant is in that of the nearest known figure."""
         area_of = {(split.source, region): split.area for split in self.splits for region in split.regions}
-        return [
-            (source, year, area_of.get((source, region), region))
-            for source, year, region in zip(rows["source"], rows["year"], rows["region"], strict=True)
-        ]
+        of_totals = []
+        figures = defaultdict(list)
+        for name, year, region, grams in zip(
+            *(totals[key] for key in ("sector", "year", "region", "amount")), strict=True
+        ):
+            of_totals.append((self._family_of[name], year, area_of.get((name, region), region)))
+            figures[self._family_of[name], year, region].append((self.codes[name], grams, of_totals[-1]))
+
+        def nearest(name: str, year: int, region: str) -> _Pool | None:
+            of_family = figures[self._family_of[name], year, region]
+            related = [figure for figure in of_family if figure[0].overlaps(self.codes[name])] or of_family
+            known = [(grams, pool) for _, grams, pool in related if not np.isnan(grams)]
+            return max(known)[1] if known else None
+
+        keys = list(zip(plants["sector"], plants["year"], plants["region"], strict=True))
+        by_key = {key: nearest(*key) for key in set(keys)}
+        return of_totals, [by_key[key] for key in keys]
 
     def _without_plants(
         self, totals: pd.DataFrame, plants: pd.DataFrame, notes: Notes
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """What is left of each total, and the plants, scaled down where they exceed it."""
-        of_totals, of_plants = self._figures(totals), self._figures(plants)
-        reported = _sums(of_totals, totals["amount"])
-        shares = {}
-        for figure, grams in sorted(_sums(of_plants, plants["emission_g"]).items()):
-            total = reported.get(figure, np.nan)
-            if np.isnan(total) or not grams:
+        of_totals, of_plants = self._pools(totals, plants)
+        reported = _sums_by_code(of_totals, totals["sector"], totals["amount"].fillna(0))
+        left, excess = {}, {}
+        for pool, listed in _sums_by_code(of_plants, plants["sector"], plants["emission_g"]).items():
+            if pool is None or not (grams := sum(listed.values())):
                 continue
-            shares[figure] = grams / total if total else np.inf
-            if shares[figure] > 1 + _ROUNDING:
-                source, year, area = figure
+            notes.assume("A plant is part of its sector's reported total, and only the rest of that is spread.")
+            total = sum(reported[pool].values())
+            left[pool] = self._shares_left(reported[pool], listed)
+            excess[pool] = max(1, grams / total) if total else np.inf
+            if excess[pool] > 1 + _ROUNDING:
+                source, year, area = pool
                 notes.warn(
                     "The plants of {} in {} emit {:.4g} g in {}, but the sector's total is {:.4g} g. They are scaled "
                     "to that total (x {:.2g}). Check their sector, or leave the total out with ignore.",
-                    source,
-                    self.names.get(area, area),
-                    grams,
-                    year,
-                    total,
-                    total / grams,
+                    *(source, self.names.get(area, area), grams, year, total, total / grams),
                 )
-        if shares:
-            notes.assume("A plant is part of its sector's reported total, and only the rest of that is spread.")
-        left = [max(0, 1 - shares.get(figure, 0)) for figure in of_totals]
-        excess = [max(1, shares.get(figure, 1)) for figure in of_plants]
-        return totals.assign(emission_g=totals["amount"] * left), plants.assign(
-            emission_g=plants["emission_g"] / excess
-        )
-
-    def _by_code(self, rest: pd.DataFrame, masses: pd.DataFrame, plants: pd.DataFrame) -> pd.DataFrame:
-        """Each code gets a share in proportion to what its own plants leave of it. A filled figure has no codes."""
-        known = masses.dropna(subset="amount")
-        codes_of = dict(zip(self._figures(known), known["codes"], strict=True))
-        keys = [
-            (figure, plain_code(code)) for figure, code in zip(self._figures(plants), plants["sector"], strict=True)
+        shares = [
+            left[pool][name] if pool in left else 1 for pool, name in zip(of_totals, totals["sector"], strict=True)
         ]
-        in_plants = _sums(keys, plants["emission_g"])
-        rows = []
-        for figure, row in zip(self._figures(rest), rest.to_dict("records"), strict=True):
-            codes = codes_of.get(figure, {})
-            left = {code: grams - in_plants.get((figure, plain_code(code)), 0) for code, grams in codes.items()}
-            left = {code: grams for code, grams in left.items() if grams > 0}
-            if not left:
-                left = dict.fromkeys(codes if len(codes) == 1 else [row["source"]], 1.0)
-            whole = sum(left.values())
-            rows += [
-                row | {"sector": code, "emission_g": row["emission_g"] * (grams / whole)}
-                for code, grams in left.items()
-            ]
-        return pd.DataFrame(rows, columns=[*rest, "sector"])
+        scaled = plants["emission_g"] / [excess.get(pool, 1) if pool else 1 for pool in of_plants]
+        return totals.assign(emission_g=totals["amount"] * shares), plants.assign(emission_g=scaled)
+
+    def _shares_left(self, reported: dict[str, float], listed: dict[str, float]) -> dict[str, float]:
+        """Of each code's figure. What its own plants take beyond that comes out of the group's other codes."""
+        left = dict(reported)
+        for plant_code, grams in listed.items():
+            related = [name for name in reported if self.codes[name].overlaps(self.codes[plant_code])]
+            whole = sum(reported[name] for name in related)
+            for name in related if whole else ():
+                left[name] = max(0, left[name] - grams * reported[name] / whole)
+        rest, unclaimed = max(0, sum(reported.values()) - sum(listed.values())), sum(left.values())
+        return {name: left[name] / grams * rest / unclaimed if left[name] else 0 for name, grams in reported.items()}
 
 
-def _sums(keys: list[Any], grams: pd.Series) -> dict[Any, float]:
-    sums: dict[Any, float] = defaultdict(float)
-    for key, value in zip(keys, grams, strict=True):
-        sums[key] += value
+def _sums_by_code(pools: list[Any], codes: pd.Series, grams: pd.Series) -> dict[Any, dict[str, float]]:
+    sums: dict[Any, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for pool, code, value in zip(pools, codes, grams, strict=True):
+        sums[pool][code] += value
     return sums
+
+
+def warn_of_years_without_plants(plants: pd.DataFrame, years: list[int], notes: Notes) -> None:
+    """`plants` are of all years."""
+    for file, own in plants.groupby("file")["year"]:
+        if EVERY_YEAR not in set(own) and (lacking := sorted(set(years) - set(own))):
+            notes.doubt(
+                "{} has no plant in {}, only in {}. In those years its sectors are wholly spread by their proxies.",
+                *(file, listing(lacking), listing(sorted(set(own)))),
+            )
 
 
 def state_sectors(
@@ -196,9 +285,12 @@ def state_sectors(
         )
     spread = set(rows.loc[rows["plant"] == "", "source"])
     for name, sector in sectors.items():
-        if is_uncertain:
-            low, high = sector.factor_range
-            notes.assume("The factors of {} lie between {:.2g} and {:.2g} times their value, at 95%.", name, low, high)
+        if sector.codes != [name]:
+            notes.tell("{} holds {}.", name, listing(sorted(sector.codes), 12))
+        ranges = rows[rows["source"] == name].groupby(_RANGE)["sector"].unique()
+        for (low, high), codes in ranges.items() if is_uncertain else ():
+            what = name if len(ranges) == 1 else listing(codes)
+            notes.assume("The factors of {} lie between {:.2g} and {:.2g} times their value, at 95%.", what, low, high)
         months = _MONTHS[sector.months] if isinstance(sector.months, str) else "in its own months"
         if name in spread and has_plume:
             notes.assume("{} emits {}. What is not at a plant is released at {:g} m.", name, months, sector.height_m)

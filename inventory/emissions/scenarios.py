@@ -24,7 +24,9 @@ class Measure:
     place: str  # for messages
     fuel: str | None
     appliance: str | None
-    group: str | None
+    sector: str | None  # as the project names it
+    codes: set[str]  # the sectors' that it stands for
+    wider_codes: set[str]  # which hold some of it, and are not changed
     regions: dict[str, set[str]]  # the codes that each name stands for
     years: list[int]
     scale_activity: float
@@ -34,16 +36,16 @@ class Measure:
     to_appliance: str | None
 
     @property
-    def codes(self) -> set[str]:
+    def region_codes(self) -> set[str]:
         return set().union(*self.regions.values())
 
     def is_of_sources(self, rows: pd.DataFrame) -> pd.Series:
-        """Whether each row has a figure, and is of the measure's group, fuel and appliance."""
+        """Whether each row has a figure, and is of the measure's sector, fuel and appliance."""
         known = rows["emission_g"].notna()
         if self.fuel:
             known &= rows["fuel"] == self.fuel
-        if self.group:
-            known &= rows["group"] == self.group
+        if self.sector:
+            known &= rows["sector"].isin(self.codes)
         if self.appliance:
             known &= rows["appliance"] == self.appliance
         elif self.to_appliance and self.to_fuel in (None, self.fuel):
@@ -53,7 +55,7 @@ class Measure:
     def is_in_places(self, rows: pd.DataFrame) -> pd.Series:
         inside = pd.Series(True, rows.index)
         if self.regions:
-            inside &= rows["region"].isin(self.codes)
+            inside &= rows["region"].isin(self.region_codes)
         if self.years:
             inside &= rows["year"].isin(self.years)
         return inside
@@ -69,7 +71,7 @@ class Measure:
             and self.fuel is not None
             and later.to_fuel == self.fuel
             and self.appliance in (None, later.to_appliance)
-            and _meet(self.codes, later.codes)
+            and _meet(self.region_codes, later.region_codes)
             and _meet(set(self.years), set(later.years))
         )
 
@@ -84,6 +86,14 @@ def apply_measures(
     """Each measure acts on what those before it have left. `places` are all the run's regions by all its years."""
     for number, measure in enumerate(measures):
         _check_reach(measure, measures[number + 1 :], _places_with_figures(measure, rows, places), notes)
+        undivided = rows[
+            rows["sector"].isin(measure.wider_codes) & (rows["emission_g"] > 0) & measure.is_in_places(rows)
+        ]
+        if len(undivided):
+            notes.doubt(
+                "{} does not change the masses and plants that are given as {}, though some may be of {}.",
+                *(measure.place, listing(undivided["sector"].unique()), measure.sector),
+            )
         chosen = measure.reaches(rows)
         if not chosen.any():
             continue
@@ -101,7 +111,9 @@ def apply_measures(
 def _places_with_figures(measure: Measure, rows: pd.DataFrame, places: pd.MultiIndex) -> pd.DataFrame:
     """The regions and years in which it is known what the measure's sources emit, be it nothing."""
     known = rows.loc[measure.is_of_sources(rows), _PLACE]
-    of_source = rows.loc[rows["source"] == (measure.fuel or measure.group), _PLACE]
+    of_source = rows.loc[
+        (rows["source"] == measure.fuel) | (rows["sector"].isin(measure.codes) & (rows["fuel"] == "")), _PLACE
+    ]
     if of_source.empty:
         return known
     idle = places.difference(pd.MultiIndex.from_frame(of_source))
@@ -114,7 +126,7 @@ def _check_reach(measure: Measure, later: list[Measure], known: pd.DataFrame, no
     regions, years = set(reached["region"]), set(reached["year"])
     lacking = [name for name, codes in measure.regions.items() if not codes & regions]
     lacking += [str(year) for year in measure.years if year not in years]
-    what = measure.fuel or measure.group or "fuel"
+    what = measure.fuel or measure.sector or "fuel"
     if inside.empty and not any(map(measure.cuts_what_comes_with, later)):
         where = "" if known.empty else f" in {listing(lacking, 40) or 'its regions in its years'}"
         raise InputError(

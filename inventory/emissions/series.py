@@ -1,7 +1,7 @@
 """Each region's series of one source: gaps found or filled, and unit slips spotted."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,8 @@ from inventory.core.wording import listing, note
 
 LEFT_UNKNOWN = "leave"  # the `fill` of a table whose blanks are known to be unknown
 _SUSPECT_JUMP = 100
+_RECENT_YEARS = 5
+_FADED = 0.1  # of the largest recent figure
 
 
 class _Figure(NamedTuple):
@@ -159,3 +161,39 @@ def _warn_of_jumps(series: _Series, notes: Notes) -> None:
                 earlier.year,
                 later.year,
             )
+
+
+def warn_of_sudden_zeros(records: pd.DataFrame, years: list[int], names: dict[str, str], notes: Notes) -> None:
+    """Of those in the run's years."""
+    amounts: dict[tuple[str, str], dict[str, dict[int, float]]] = defaultdict(dict)
+    for (source, region), figures in _by_source_and_region(records).items():
+        known = _Series(source, region, names[region], figures).known
+        amounts[figures[0].file, source][figures[0].area or names[region]] = {each.year: each.amount for each in known}
+    for (file, source), by_place in amounts.items():
+        warn_of_zeros(file, source, by_place, years, notes)
+
+
+def warn_of_zeros(file: str, source: str, amounts: dict[str, dict[int, float]], years: list[int], notes: Notes) -> None:
+    """`amounts` are by place and year."""
+    zeros = {place: sorted(_sudden_zeros(by_year) & set(years)) for place, by_year in amounts.items()}
+    if places := [f"{place} ({listing(found, 3)})" for place, found in zeros.items() if found]:
+        notes.warn(
+            "{}: {} is zero in {}, next to a year in which it is far from zero. "
+            "Such a zero often stands for a missing figure. It is counted as zero: check it before you publish.",
+            file,
+            source,
+            listing(places, 5),
+        )
+
+
+def _sudden_zeros(amounts: dict[int, float]) -> set[int]:
+    """The years of each run of zeros that a fuel does not fade into, or grow out of."""
+    years = set()
+    for ordered in sorted(amounts), sorted(amounts, reverse=True):
+        recent: deque[float] = deque(maxlen=_RECENT_YEARS)
+        for year in ordered:
+            if amounts[year]:
+                recent.append(amounts[year])
+            elif recent and recent[-1] > _FADED * max(recent):
+                years.add(year)
+    return years

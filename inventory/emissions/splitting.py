@@ -4,6 +4,7 @@ A region's share depends on the proxy and the weather, which are read later. So 
 the parts are weighed once those are known. All that happens to a figure in between is linear in its amount.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -42,13 +43,23 @@ def compare_totals(totals: pd.DataFrame, parts: pd.DataFrame, notes: Notes) -> N
 class Split(NamedTuple):
     """These regions have this fuel or sector from one larger area's figures, in every year."""
 
-    source: str
+    source: str  # a fuel, or a sector's code
     area: str
     regions: tuple[str, ...]
+    band: str = ""  # that the code is mapped in
+
+    @property
+    def mapped_as(self) -> str:
+        return self.band or self.source
 
 
-def in_equal_parts(records: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, list[Split]]:
-    """Records of regions alone, with the `area` that they come from, if any. The smallest area with a figure counts."""
+def in_equal_parts(
+    records: pd.DataFrame, overlaps: Callable[[str, str], bool], notes: Notes
+) -> tuple[pd.DataFrame, list[Split]]:
+    """Records of regions alone, with the `area` that they come from, if any. The smallest area with a figure counts.
+
+    `overlaps` says whether two sources share any of their mass, as a group does with its codes.
+    """
     is_larger = records["members"].map(bool).astype(bool)
     regional = records[~is_larger].assign(area="")
     larger = records[is_larger]
@@ -57,10 +68,13 @@ def in_equal_parts(records: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, l
         of_area = larger[larger["members"].map(members.__eq__)]
         for source, figures in of_area.groupby("source"):
             area = figures["region"].iloc[0]
-            is_inside = (regional["source"] == source) & regional["region"].isin(members)
-            own = regional[is_inside].dropna(subset="amount")
+            in_members = regional["region"].isin(members)
+            is_inside = in_members & (regional["source"] == source)
+            related = [other for other in set(regional["source"]) if overlaps(source, other)]
+            is_of_area = (regional["area"] == area) & ~is_inside  # the same area's other codes, as in another year
+            own = regional[in_members & regional["source"].isin(related) & ~is_of_area].dropna(subset="amount")
             if len(own):
-                _give_way(figures, own, Split(source, area, members), notes)
+                _give_way(figures, own.assign(source=source), Split(source, area, members), notes)
                 continue
             parts = figures.assign(region=figures["members"], amount=figures["amount"] / len(members), area=area)
             if len(members) == 1:
@@ -111,7 +125,7 @@ def weighed_rows(rows: pd.DataFrame, shares: dict[tuple[Split, int], np.ndarray]
 def split_caveat(splits: list[Split]) -> str:
     if not splits:
         return ""
-    fuels = " and ".join(sorted({split.source for split in splits}))
+    fuels = " and ".join(sorted({split.mapped_as for split in splits}))
     areas = listing(dict.fromkeys(split.area for split in splits), 3)
     return (
         f"The regions' figures for {fuels} are stand-ins, not statistics: those of {areas}, "

@@ -10,9 +10,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from inventory.core.errors import InputError
-from inventory.formats.numbers import is_missing, is_number, read_month, read_year
+from inventory.core.spelling import spellings
+from inventory.formats.numbers import NOTATION_KEYS, is_missing, is_number, read_month, read_year
 from inventory.formats.sheets import Cell, Row, Sheet, text
-from inventory.formats.spelling import spellings
 
 REMARK = re.compile(
     r"#|\*|注|说明|备注|(数据|资料)?来源|(data )?(notes?|sources?|generated|exported|printed)\b", re.IGNORECASE
@@ -172,6 +172,7 @@ def _is_record(row: Row, header: Row, known: set[str], year_names: set[str]) -> 
 def _is_translation(row: Row) -> bool:
     """All words, and none of them a month or a sign for a missing figure."""
     has_data = any(text(cell)[0].isdigit() or is_missing(cell) or read_month(cell) for cell in row.filled)
+    has_data |= not NOTATION_KEYS.isdisjoint(row.filled)
     return len(row.filled) > 1 and not has_data
 
 

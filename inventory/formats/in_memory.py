@@ -3,7 +3,7 @@
 import hashlib
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,10 @@ from typing import Any
 import pandas as pd
 
 from inventory.core.errors import InputError
-from inventory.formats.sheets import Cell, Row, Sheet, check_extent, padded_sheet, tidy
+from inventory.core.spelling import tidy
+from inventory.formats.sheets import Cell, Row, Sheet, check_extent, padded_sheet
+
+SCHEME_REMARK = "TEF scheme: "  # what a frame's attrs["tef"] becomes among its sheet's remarks
 
 
 def _is_instance(value: object, package: str, *classes: str) -> bool:
@@ -77,7 +80,10 @@ class InMemory:
         levels = frame.columns.nlevels
         lines = [*map(frame.columns.get_level_values, range(levels)), *frame.to_numpy(object)]
         rows = [Row(number, list(map(as_cell, line))) for number, line in enumerate(lines, start=1 - levels)]
-        return padded_sheet(self.name, name="", rows=rows)
+        unit, scheme = unit_of(self.value), self.value.attrs.get("tef")
+        remarks = [unit and f"Unit: {unit}", scheme and f"{SCHEME_REMARK}{scheme}", *self.value.columns.names]
+        sheet = padded_sheet(self.name, name="", rows=rows)
+        return replace(sheet, remarks=tuple(tidy(each) for each in remarks if each and isinstance(each, str)))
 
     def dataset(self) -> Any:
         """With the marks of missing data, and any packing, undone as when xarray opens a NetCDF file."""

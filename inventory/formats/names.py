@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from inventory.core.errors import InputError, suggestion
+from inventory.core.spelling import languages, plain, without_brackets
 from inventory.core.wording import listing
-from inventory.formats.spelling import languages, plain, without_brackets
 
 _SUFFIX = re.compile(r"(province|prov|sheng|municipality|autonomousregion|zizhiqu|specialadministrativeregion|sar)$")
 _TOTALS = {

@@ -13,6 +13,11 @@ from functools import lru_cache
 from inventory.core.errors import InputError
 from inventory.formats.sheets import Cell, text
 
+NONE_KEYS = {"NO": "not occurring", "NA": "not applicable"}
+UNKNOWN_KEYS = {"NE": "not estimated", "NR": "not reported", "C": "confidential"}
+ELSEWHERE_KEY = "IE"
+NOTATION_KEYS = {*NONE_KEYS, *UNKNOWN_KEYS, ELSEWHERE_KEY}
+_FLAGGED = re.compile(r"(:|[\d.,]+) (?!bn$)([bcdefinprsuz]{1,3})")  # as Eurostat marks a figure
 FIRST_YEAR = 1900
 LAST_YEAR = 2200
 _MISSING = re.compile(r"|[-–—―/.]+|#?n[/.]?a\.?|nan|null|none|missing|:|无|缺|无数据", re.IGNORECASE)
@@ -74,7 +79,12 @@ def possible_numbers(cell: str) -> list[float]:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_readings(cell))
+    return not isinstance(cell, str) or bool(_readings(without_flags(cell)))
+
+
+def without_flags(cell: str) -> str:
+    flagged = _FLAGGED.fullmatch(cell)
+    return flagged[1] if flagged else cell
 
 
 def _marks_shown(cells: Iterable[Cell]) -> set[str]:
@@ -82,7 +92,7 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
     marks: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
-            readings = _readings(cell)
+            readings = _readings(without_flags(cell))
             if len(readings) == 1:
                 marks.update(readings)
     return marks
@@ -94,14 +104,21 @@ class Numbers:
     def __init__(self, cells: Iterable[Cell], separator: str, decimal: str | None) -> None:
         self._decimal = decimal
         self._separator = separator
-        self._shown = set() if decimal else _marks_shown(cells)
+        self._shown = set() if decimal else _marks_shown(set(cells))
+        self.flags: set[str] = set()  # of those that were read
+        self.has_notation_keys = False  # in which case NA is one too
 
     def read(self, cell: Cell, place: str) -> float:
-        """NaN for a blank or a sign such as - or NA."""
+        """NaN for a blank, a sign such as -, or a notation key for what is unknown."""
         if not isinstance(cell, str):
             return cell
-        if is_missing(cell):
+        if cell in NONE_KEYS and (cell != "NA" or self.has_notation_keys):
+            return 0.0
+        if cell in NOTATION_KEYS or is_missing(cell):
             return math.nan
+        if flagged := _FLAGGED.fullmatch(cell):
+            self.flags.add(flagged[2])
+            return self.read(flagged[1], place)
         readings = _readings(cell)
         if not readings or math.isinf(max(map(abs, readings.values()))):
             raise InputError(

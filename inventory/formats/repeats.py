@@ -15,12 +15,12 @@ import numpy as np
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.spelling import plain
 from inventory.core.wording import listing
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.names import is_total
 from inventory.formats.numbers import is_number
 from inventory.formats.selection import Where, where_setting
-from inventory.formats.spelling import plain
 
 _HEADS_PARTS = re.compile(
     r"count(y|ies)|district|prefecture|city|town|village|municipal|commune|month|quarter|县|市|乡|镇|村|月|季",
@@ -31,6 +31,8 @@ _NAMES_A_SUM = re.compile(r"\b(sub-?)?total\b|合计|总计|小计|全[市县区
 _NAMES_A_PART = re.compile(r"#|其中|of which", re.IGNORECASE)
 _HOUSEHOLDS = re.compile(r"household|residential|domestic|(?<![a-z])hh(?![a-z])|^1A4bi$|生活|居民", re.IGNORECASE)
 _ROUNDING = 1e-3
+_FEW_ROWS = 12
+_TELLING_DIGITS = 5
 _MOST_COMPARED = 500  # rows on either side of one that may be their sum
 
 
@@ -47,6 +49,8 @@ class Repeats:
     what: str
     rows: list[Repeat]
     is_whole: LabelTest
+    other_cure: str = ""  # that is offered too, with {} for the column that tells them apart
+    cure_of_twins: str = ""  # likewise, where none does
 
     def refusal(self, where: Where) -> InputError:
         """`where` is the setting as it stands."""
@@ -54,15 +58,18 @@ class Repeats:
         fault = f"{second.place}: {self.what} is a duplicate of {first.place}."
         headings = _telling_columns(self.rows)
         if not headings:
-            return InputError(f"{fault} No column tells them apart, so remove one.")
+            return InputError(f"{fault} No column tells them apart, so remove one. {self.cure_of_twins}".strip())
         words = listing(dict.fromkeys(row.cells[headings[0]] for row in self.rows))
         cure = f"To read one of them, set {self._where(where)}."
         if self._are_plainly_parts(headings[0]):
             cure = f"If they are parts of one figure, set add = true. {cure}"
-        return InputError(f'{fault} The column "{headings[0]}" tells them apart ({words}). {cure}')
+        other = self.other_cure.replace("{}", headings[0])
+        return InputError(f'{fault} The column "{headings[0]}" tells them apart ({words}). {cure} {other}'.strip())
 
-    def parts(self, where: Where, notes: Notes) -> list[Repeat]:
-        """The rows to add up: all but their totals."""
+    def parts(self, add: bool, where: Where, notes: Notes) -> list[Repeat]:
+        """The rows to add up: all but their totals. They are refused unless the user said `add`."""
+        if not add:
+            raise self.refusal(where)
         headings = _telling_columns(self.rows)
         parts = [row for row in self.rows if not self._is_total(row, headings)]
         if not parts or any(_nested(parts, heading) for heading in headings):
@@ -72,7 +79,9 @@ class Repeats:
             )
         if len(parts) < len(self.rows):
             notes.tell("Where rows are added, those that are marked as totals are left out.")
-        if found := _sum_of_neighbours(parts, fewest=2):
+        if again := _given_twice(parts):
+            notes.doubt("{}: {} repeats another row, and add counts both.", again.place, self.what)
+        if found := _sum_of_neighbours(parts):
             notes.warn(
                 "{}: {} equals the sum of the rows beside it. If it is their total, add counts it twice: leave it "
                 "out with where.",
@@ -94,7 +103,7 @@ class Repeats:
         labels = [row.cells[heading] for row in self.rows]
         if any(not label or self.is_whole(label) or is_total(label) or _NAMES_A_SUM.search(label) for label in labels):
             return False
-        if len(set(labels)) < len(labels) or _nested(self.rows, heading) or _sum_of_neighbours(self.rows, fewest=2):
+        if len(set(labels)) < len(labels) or _nested(self.rows, heading) or _sum_of_neighbours(self.rows):
             return False
         return bool(_HEADS_PARTS.search(heading)) or set(map(plain, labels)) <= _SETTLEMENTS
 
@@ -114,7 +123,7 @@ class Repeats:
         if households := list(filter(_HOUSEHOLDS.search, labels)):
             return min(households, key=len)
         totals = [row for row in rows if self._is_total(row, [heading])]
-        likeliest = totals[0] if totals else _sum_of_neighbours(rows, fewest=2) or rows[0]
+        likeliest = totals[0] if totals else _sum_of_neighbours(rows) or rows[0]
         return likeliest.cells[heading]
 
 
@@ -138,19 +147,35 @@ def _nested(rows: list[Repeat], heading: str) -> bool:
     return bool(stems & labels) or 0 < len(marked) < len(labels)
 
 
-def _sum_of_neighbours(rows: list[Repeat], fewest: int) -> Repeat | None:
-    """A row that equals the sum of some rows just below or just above it."""
-    amounts = np.array([row.amount for row in rows])
-    for index, row in enumerate(rows):
-        below = amounts[index + 1 :]
-        above = amounts[:index][::-1]
-        if any(is_sum_of_first(row.amount, others, fewest) for others in (below, above)):
-            return row
-    return None
+def _given_twice(rows: list[Repeat]) -> Repeat | None:
+    seen: dict[tuple[object, ...], Repeat] = {}
+    again = (row for row in rows if seen.setdefault((row.amount, *row.cells.values()), row) is not row)
+    return next((row for row in again if row.amount > 0), None)
 
 
-def is_sum_of_first(amount: float, others: np.ndarray, fewest: int) -> bool:
+def _sum_of_neighbours(rows: list[Repeat]) -> Repeat | None:
+    return next((rows[index] for index in likely_sums(np.array([row.amount for row in rows]))), None)
+
+
+def likely_sums(amounts: np.ndarray) -> list[int]:
+    """The places of those that equal the sum of some just after or before them, by more than chance would have it.
+
+    Among many figures a few come near a sum by chance. Then they must be a good part of the whole, or match exactly.
+    """
+
+    def is_sum(index: int, tolerance: float) -> bool:
+        sides = amounts[index + 1 :], amounts[:index][::-1]
+        return any(is_sum_of_first(amounts[index], others, fewest=2, tolerance=tolerance) for others in sides)
+
+    near = [index for index in np.flatnonzero(amounts > 0).tolist() if is_sum(index, _ROUNDING)]
+    if len(amounts) <= _FEW_ROWS or amounts[near].sum() >= np.nansum(amounts) / 4:
+        return near
+    digits = {index: len(f"{amounts[index]:.11e}".partition("e")[0].replace(".", "").rstrip("0")) for index in near}
+    return [index for index in near if digits[index] >= _TELLING_DIGITS and is_sum(index, 1e-9)]
+
+
+def is_sum_of_first(amount: float, others: np.ndarray, fewest: int, tolerance: float = _ROUNDING) -> bool:
     """Whether it is the sum of the first few of `others`, of which at least `fewest` are not zero."""
     others = others[:_MOST_COMPARED]
-    is_equal = np.isclose(np.cumsum(others), amount, rtol=_ROUNDING, atol=0)
+    is_equal = np.abs(np.cumsum(others) - amount) <= tolerance * amount
     return bool((is_equal & (np.cumsum(others > 0) >= fewest)).any())

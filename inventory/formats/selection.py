@@ -3,31 +3,16 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
 from typing import TypeVar
 
 from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.spelling import tidy
 from inventory.core.wording import listing, note, sentences
 from inventory.formats.names import loose_key
-from inventory.formats.sheets import Row, text, tidy
-from inventory.formats.tables import Table
 
 Where = Mapping[str, Sequence[str]]  # by heading, the words of which a row must have one
 _Item = TypeVar("_Item")
-
-
-def rows_where(table: Table, where: Where, notes: Notes) -> Table:
-    rows = table.rows
-    for heading, wanted in where.items():
-        column = table.require([heading], "Correct where.")
-        rows = having(rows, partial(_words_in, column), wanted, table.describe(column), notes)
-    return replace(table, rows=rows)
-
-
-def _words_in(column: int, row: Row) -> str:
-    return text(row.cells[column])
 
 
 def having(

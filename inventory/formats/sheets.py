@@ -1,7 +1,5 @@
 """A sheet of tidy cells, which is what every kind of table file is read into."""
 
-import re
-import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,12 +8,8 @@ import pandas as pd
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.core.wording import note
-from inventory.formats.spelling import encoded_once
 
 Cell = str | float
-_SUPERSCRIPTS = re.compile("(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_FOOTNOTE_MARKS = re.compile("[①-⑳]|(?<=\\d)[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 
 
 class Row(NamedTuple):
@@ -35,6 +29,8 @@ class Sheet:
     name: str
     rows: list[Row]
     separator: str = ""
+    remarks: tuple[str, ...] = ()  # what a frame says of itself, as titles would
+    packed_columns: int = 0  # how many more it has than its file, whose first held several
 
     @property
     def label(self) -> str:
@@ -42,7 +38,10 @@ class Sheet:
 
     def place(self, row: Row, column: int | None = None) -> str:
         place = note("{}, row {}", self.label, row.number)
-        return place if column is None else note("{}, column {}", place, column_letters(column))
+        return place if column is None else note("{}, column {}", place, self.letters(column))
+
+    def letters(self, column: int) -> str:
+        return column_letters(max(0, column - self.packed_columns))
 
 
 def column_letters(column: int) -> str:
@@ -54,17 +53,6 @@ def column_letters(column: int) -> str:
 
 def text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
-
-
-def tidy(value: str) -> str:
-    """Full-width forms made plain and spaces trimmed. Raised digits must not become ordinary ones: 10⁴ is not 104."""
-    if not value.isascii():
-        value = _SUPERSCRIPTS.sub(lambda power: f"^{power[0]}", _INVISIBLE.sub("", encoded_once(value)))
-        value = unicodedata.normalize("NFKC", _FOOTNOTE_MARKS.sub("*", value)).replace("−", "-")
-    value = " ".join(value.split())
-    if value.startswith('="') and value.endswith('"'):  # the formula by which a CSV keeps a code's leading zeros
-        return value[2:-1]
-    return value
 
 
 def check_extent(file: str, rows: int, columns: int, earlier: int = 0) -> None:

@@ -10,13 +10,15 @@ from pathlib import Path
 
 from inventory.core import limits
 from inventory.core.errors import InputError
+from inventory.core.spelling import tidy
 from inventory.formats.decoding import decode
 from inventory.formats.files import TableOptions, apparent_kind, check_size, gunzipped, is_gzipped
 from inventory.formats.in_memory import InMemory, Source
-from inventory.formats.sheets import Row, Sheet, check_extent, padded_sheet, text, tidy
+from inventory.formats.sheets import Row, Sheet, check_extent, padded_sheet, text
 from inventory.formats.workbooks import is_workbook, read_workbook
 
 _SEPARATORS = "\t;|,"  # commas come last, since numbers hold them too
+_QUOTED_CELL = re.compile(r'(?<![^\t;|,\r\n]) ?"[^"]*(?:""[^"]*)*"(?![^\t;|,\r\n])')
 _SAMPLE_LETTERS = 200_000
 _NEARLY_BEST = 0.7  # of the lines that the best separator splits alike
 
@@ -42,6 +44,22 @@ def read_sheets(path: Source, options: TableOptions) -> list[Sheet]:
     if not any(sheet.rows for sheet in sheets):
         raise InputError(f"{path.name} is empty. Save or download it again.")
     return [sheet for sheet in sheets if sheet.rows]
+
+
+def read_lines_with(path: Path, wanted: re.Pattern[bytes]) -> tuple[Sheet, list[int]]:
+    """The first line of a UTF-8 text of any size and those that hold the pattern; and the other lines' numbers."""
+    rows, others = [], []
+    with path.open("rb") as file:
+        separator = _separator(file.readline().decode("utf-8-sig", "replace"))
+        file.seek(0)
+        for number, line in enumerate(file, 1):
+            if number == 1 or wanted.search(line):
+                cells = next(csv.reader([line.decode("utf-8-sig", "replace")], delimiter=separator))
+                rows.append(Row(number, list(map(tidy, cells))))
+            else:
+                others.append(number)
+    check_extent(path.name, len(rows), len(rows[0].cells))
+    return padded_sheet(path.name, name="", rows=rows, separator=separator), others
 
 
 def _from_gzip(path: Path, options: TableOptions) -> list[Sheet]:
@@ -94,6 +112,7 @@ def _records(file: str, content: str, separator: str) -> Iterator[tuple[int, lis
 
 def _separator(sample: str) -> str:
     """The first that splits nearly as many lines alike as any does."""
+    sample = _QUOTED_CELL.sub("", sample)  # what stands inside quotes separates nothing
     lines = {separator: _lines_split_alike(sample, separator) for separator in _SEPARATORS}
     enough = _NEARLY_BEST * max(lines.values())
     return next(separator for separator in _SEPARATORS if lines[separator] >= enough)

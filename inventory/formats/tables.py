@@ -1,29 +1,35 @@
 """The header, the data and the remarks of a sheet. Every table that pcddf reads comes through here."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from inventory.core.errors import InputError, Problems, raise_problems, suggestion
+from inventory.core.notes import Notes
+from inventory.core.spelling import plain, spellings
 from inventory.core.wording import listing, note
+from inventory.formats.account import Account
 from inventory.formats.files import TableOptions
 from inventory.formats.header_rows import REMARK, LabelTest, column_headings, find_header, has_header
-from inventory.formats.in_memory import Source
-from inventory.formats.numbers import Numbers, is_number
+from inventory.formats.numbers import NOTATION_KEYS, Numbers, is_number
 from inventory.formats.sheets import Row, Sheet, column_letters, text
-from inventory.formats.spelling import plain, spellings
-from inventory.formats.table_files import read_sheets
 
 REGION_HEADINGS = (
     "region", "regions", "province", "provinces", "region name", "province name", "prefecture", "county", "city",
     "地区", "地区名称", "省份", "省份名称", "省", "省区", "省市", "省区市", "省级行政区", "区域", "城市", "市", "区县",
 )  # fmt: skip
 CODE_HEADINGS = ("code", "region code", "adcode", "区划代码", "行政区划代码", "地区代码", "代码")
-YEAR_HEADINGS = ("year", "years", "yr", "年份", "年", "年度", "时间")
+YEAR_HEADINGS = (
+    "year", "years", "yr", "reporting year", "inventory year", "sampling year", "jahr",
+    "年份", "年", "年度", "时间", "报告年份", "采样年份",
+)  # fmt: skip
 UNIT_HEADINGS = ("unit", "units", "单位", "计量单位")
+_NUMBERING = re.compile(r"^\d{1,3}[.)] ")
+_COMMENT = re.compile(r"^# ?(format ?: ?)?(?=\w)", re.IGNORECASE)  # as the header of CEIP's WebDab is
+_PACKED = re.compile(r"(\w+(?:,\w+)+)\\\w+( period)?", re.IGNORECASE)  # Eurostat's corner, as in unit,geo\time
 
 
 @dataclass
@@ -31,9 +37,59 @@ class Table:
     sheet: Sheet
     headings: list[tuple[str, ...]]  # for each column, its header cells from the top down
     rows: list[Row]
-    titles: list[str]
-    footnotes: list[str]
     decimal: str | None
+    account: Account
+    titles: list[str] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)
+    roles: dict[str, list[int]] = field(default_factory=dict)  # each one's columns
+    chosen_by: set[int] = field(default_factory=set)  # the columns that `where` names
+
+    def column(self, role: str) -> int | None:
+        return next(iter(self.roles.get(role, ())), None)
+
+    def needed(self, role: str, cure: str = "") -> int:
+        column = self.column(role)
+        if column is None:
+            raise self._lacks(role, cure or f'Name it: columns = {{ {role} = "..." }}.')
+        return column
+
+    @property
+    def taken_columns(self) -> set[int]:
+        return {column for columns in self.roles.values() for column in columns}
+
+    @property
+    def free_columns(self) -> list[int]:
+        return sorted(set(self.columns) - self.taken_columns)
+
+    @property
+    def positions(self) -> list[int]:
+        """Of a layer's rows among its features."""
+        return [row.number - 1 for row in self.rows]
+
+    def words(self, row: Row, role: str) -> str:
+        """Empty if the role has no column."""
+        columns = self.roles.get(role)
+        return text(row.cells[columns[0]]) if columns else ""
+
+    def texts(self, role: str) -> list[str]:
+        return [self.words(row, role) for row in self.rows]
+
+    def keep(self, test: Callable[[Row], object], reason: str) -> None:
+        self.rows = self.account.narrowed(self.rows, list(filter(test, self.rows)), reason)
+
+    def warn_of_flags(self, notes: Notes) -> None:
+        if flags := sorted(self.numbers.flags):
+            notes.warn("{}: the letters after some figures ({}) are taken as flags.", self.sheet.label, listing(flags))
+
+    def record_roles(self) -> None:
+        self.account.headings = {role: list(map(self.heading, own)) for role, own in self.roles.items() if own}
+        self.account.unread = list(filter(None, map(self.heading, self.free_columns)))
+
+    def tell(self, notes: Notes) -> None:
+        """Once it has been read."""
+        self.warn_of_flags(notes)
+        self.record_roles()
+        self.account.tell(notes)
 
     @property
     def remarks(self) -> list[str]:
@@ -48,19 +104,21 @@ class Table:
         return " ".join(self.headings[column])
 
     def describe(self, column: int) -> str:
-        return note('{}, column {} ("{}")', self.sheet.label, column_letters(column), self.heading(column))
+        return note('{}, column {} ("{}")', self.sheet.label, self.sheet.letters(column), self.heading(column))
 
     def matching(self, name: str) -> list[int]:
         """The columns with this whole heading, or else those that have it in one header cell."""
-        wanted = plain(name)
-        if exact := [column for column in self.columns if plain(self.heading(column)) == wanted]:
-            return exact
+        packed = _PACKED.fullmatch(name)
+        wanted = plain(packed[1].rpartition(",")[2] if packed else name)
+        for headings in map(self.heading, self.columns), (_NUMBERING.sub("", self.heading(i)) for i in self.columns):
+            if exact := [column for column, heading in enumerate(headings) if plain(heading) == wanted]:
+                return exact
         return [column for column in self.columns if any(wanted in spellings(part) for part in self.headings[column])]
 
-    def find(self, names: Iterable[str]) -> int | None:
+    def find(self, names: Iterable[str], among: Collection[int] | None = None) -> int | None:
         """The column with the first of these headings that the table has."""
         for name in names:
-            columns = self.matching(name)
+            columns = [column for column in self.matching(name) if among is None or column in among]
             if len(columns) > 1:
                 letters = listing(map(column_letters, columns))
                 raise InputError(
@@ -75,10 +133,13 @@ class Table:
         names = list(names)
         if (column := self.find(names)) is not None:
             return column
+        raise self._lacks(names[0], cure or "Add or rename one.")
+
+    def _lacks(self, name: str, cure: str) -> InputError:
         present = [self.heading(column) for column in self.columns if self.headings[column]]
-        raise InputError(
-            f'{self.sheet.label} has no column "{names[0]}".{suggestion(names[0], present)} '
-            f"Its columns are {listing(present, 12)}. {cure or 'Add or rename one.'}"
+        return InputError(
+            f'{self.sheet.label} has no column "{name}".{suggestion(name, present)} '
+            f"Its columns are {listing(present, 12)}. {cure}"
         )
 
     def numeric_columns(self, besides: Iterable[int | None] = ()) -> list[int]:
@@ -88,8 +149,12 @@ class Table:
 
     @cached_property
     def numbers(self) -> Numbers:
-        cells = (cell.lstrip("< ") for row in self.rows for cell in row.cells if isinstance(cell, str))
-        return Numbers(cells, self.sheet.separator, self.decimal)
+        cells = {cell for row in self.rows for cell in row.cells if isinstance(cell, str)}
+        numbers = Numbers((cell.lstrip("< ") for cell in cells), self.sheet.separator, self.decimal)
+        keyed = [*self.roles.get("amount", ()), *self.roles.get("notation", ())]
+        others = NOTATION_KEYS - {"NA"}
+        numbers.has_notation_keys = any(row.cells[column] in others for column in keyed for row in self.rows)
+        return numbers
 
     def number(self, row: Row, column: int) -> float:
         return self.numbers.read(row.cells[column], self.sheet.place(row, column))
@@ -130,13 +195,9 @@ class Table:
         problems.raise_any()
 
 
-def read_table(
-    path: Source, options: TableOptions, keys: Iterable[str], is_label: LabelTest = lambda _: False
+def choose_table(
+    sheets: list[Sheet], options: TableOptions, keys: Iterable[str], is_label: LabelTest, account: Account | None = None
 ) -> Table:
-    return choose_table(read_sheets(path, options), options, keys, is_label)
-
-
-def choose_table(sheets: list[Sheet], options: TableOptions, keys: Iterable[str], is_label: LabelTest) -> Table:
     """The one sheet that holds a table.
 
     A header is known by one of `keys`. `is_label` knows the rows' labels, so that a row with no figures is no footnote.
@@ -150,29 +211,32 @@ def choose_table(sheets: list[Sheet], options: TableOptions, keys: Iterable[str]
                 f'{sheets[0].file} has several sheets that could be meant: {names}. Name one with sheet = "...".'
             )
         sheets = headed
-    return split_table(sheets[0], options.decimal, wanted, is_label)
+    return split_table(sheets[0], options.decimal, wanted, is_label, account)
 
 
-def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: LabelTest) -> Table:
+def split_table(
+    sheet: Sheet, decimal: str | None, keys: set[str], is_label: LabelTest, account: Account | None = None
+) -> Table:
     """A sheet's titles, header, data and footnotes. `keys` are known headings in their `plain` form."""
+    sheet = unpacked(sheet)
     header = find_header(sheet, keys, row_names=UNIT_HEADINGS, year_names=YEAR_HEADINGS, is_label=is_label)
     header_rows = sheet.rows[header.start : header.end]
     headings = column_headings(header_rows)
-    data = []
-    footnotes = []
-    for row in sheet.rows[header.end :]:
-        repeats_header = any(row.cells == header_row.cells for header_row in header_rows)
-        if _is_footnote(row, len(headings), is_label):
-            footnotes.append(_as_sentence(row))
-        elif not repeats_header:
-            data.append(row)
+    headings[0] = tuple(_COMMENT.sub("", part) for part in headings[0])
+    account = account or Account(sheet.label)
+    below = sheet.rows[header.end :]
+    account.rows += len(below)
+    notes = {row.number: row for row in below if _is_footnote(row, len(headings), is_label)}
+    data = account.without(below, lambda row: row.number in notes, note("as notes"))
+    data = account.without(data, lambda row: any(row.cells == each.cells for each in header_rows), note("as headers"))
     table = Table(
         sheet=sheet,
         headings=headings,
         rows=data,
-        titles=[_as_sentence(row) for row in sheet.rows[: header.start]],
-        footnotes=footnotes,
         decimal=decimal,
+        account=account,
+        titles=[*map(_as_sentence, sheet.rows[: header.start]), *sheet.remarks],
+        footnotes=list(map(_as_sentence, notes.values())),
     )
     _refuse_second_table(table, header_rows[0], header.first_column, is_label)
     if not data:
@@ -182,6 +246,23 @@ def split_table(sheet: Sheet, decimal: str | None, keys: set[str], is_label: Lab
     if sheet.separator:
         _refuse_cells_past_header(table)
     return table
+
+
+def unpacked(sheet: Sheet) -> Sheet:
+    """With a column for each of the codes that Eurostat's TSV packs into its first."""
+    packed = _PACKED.fullmatch(text(sheet.rows[0].cells[0]))
+    if not packed:
+        return sheet
+    names = packed[1].split(",")
+    rows = []
+    for row in sheet.rows:
+        codes = names if row.cells[0] == packed[0] else text(row.cells[0]).split(",")
+        if len(codes) != len(names):
+            raise InputError(
+                f"{sheet.place(row, 0)} should hold a code for each of {listing(names)}. Download it again."
+            )
+        rows.append(Row(row.number, [*codes, *row.cells[1:]]))
+    return replace(sheet, rows=rows, packed_columns=len(names) - 1)
 
 
 def _as_sentence(row: Row) -> str:
@@ -217,9 +298,3 @@ def _refuse_cells_past_header(table: Table) -> None:
         for row in table.rows
         if any(cell != "" for cell in row.cells[last_named + 1 :])
     )
-
-
-def find_columns(table: Table, headings: Mapping[str, Iterable[str]]) -> dict[str, int]:
-    """Those of the named columns that the table has. Each is known by its name and by its other headings."""
-    found = {name: table.find([name, *others]) for name, others in headings.items()}
-    return {name: column for name, column in found.items() if column is not None}

@@ -11,17 +11,16 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from inventory.core.errors import raise_problems
 from inventory.core.notes import Notes
 from inventory.core.wording import listing, note
 from inventory.formats.header_rows import LabelTest
-from inventory.formats.numbers import is_missing, is_number, possible_numbers, read_month, read_year
+from inventory.formats.numbers import is_missing, is_number, possible_numbers, read_month, read_year, without_flags
 from inventory.formats.scale_words import find_multiplier, is_only_a_rate, names_a_rate, without_lead_in
 from inventory.formats.sheets import Row, column_letters, text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table
 
 
-class Role(Enum):
+class Content(Enum):
     """What a heading says that its column holds."""
 
     EXPONENT = auto()
@@ -35,16 +34,16 @@ class Role(Enum):
 
 # The first that fits a heading decides.
 _HEADINGS = {
-    Role.EXPONENT: r"^(unit mult|power ?code|power of (ten|10)|exponent|scalar id|数量级)( code| id)?$",
-    Role.SCALE: r"^(unit |value )?(mult|multipli\w+|scal(e|ar|ing)|magnitude|倍数|倍率|乘数)( factor| code| id)?$",
-    Role.UNIT: r"\b(units?|uom|measure|einheit|unité|unidade?|unità|eenheid|jednostka|единица)\b|单位|単位",
-    Role.REMARK: r"\b((foot)?notes?|sources?|references?|comments?|remarks?|methods?|citation|url|quelle)\b"
+    Content.EXPONENT: r"^(unit mult|power ?code|power of (ten|10)|exponent|scalar id|数量级)( code| id)?$",
+    Content.SCALE: r"^(unit |value )?(mult|multipli\w+|scal(e|ar|ing)|magnitude|倍数|倍率|乘数)( factor| code| id)?$",
+    Content.UNIT: r"\b(units?|uom|measure|einheit|unité|unidade?|unità|eenheid|jednostka|единица)\b|单位|単位",
+    Content.REMARK: r"\b((foot)?notes?|sources?|references?|comments?|remarks?|methods?|citation|url|quelle)\b"
     r"|备注|来源|说明|注释",
-    Role.FIGURE: r"\b(total|sum|annual|average|mean|sd|min|max|population|people|m[ae]n|women|(fe)?males?|urban"
-    r"|rural|households|area|density|gdp|share|uncertainty|lat(itude)?|lon(gitude)?|elevation|altitude|emissions?)\b"
-    r"|^(amount|value|quantity|consumption)$|%|人口|户数|面积|合计|全年",
-    Role.LABEL: r"\b(codes?|id|no|nr|iso ?\w?\d?|fips|nuts ?\d?|geo|names?|country|state|district|site|station|flags?"
-    r"|abbr\w*|zone|sector|class|group|status|quality|tier|level|rank|decimals|version|date|update|year|quarter|month"
+    Content.FIGURE: r"\b(total|sum|annual|average|mean|sd|min|max|population|people|m[ae]n|women|(fe)?males?|urban"
+    r"|rural|households|area|density|gdp|share|uncertainty|lat(itude)?|lon(gitude)?|elevation"
+    r"|altitude|emissions?)\b|^(amount|value|quantity|consumption)$|%|人口|户数|面积|合计|全年",
+    Content.LABEL: r"\b(codes?|id|no|nr|iso ?\w?\d?|fips|nuts ?\d?|geo|names?|country|state|district|site|station"
+    r"|flags?|abbr\w*|zone|sector|class|group|status|quality|tier|level|rank|decimals|version|date|update|year|quarter|month"
     r"|freq(uency)?|cas)\b"
     rf"|^index$|^#$|序号|编号|名称|\b({'|'.join((*REGION_HEADINGS, *CODE_HEADINGS))})\b",
 }
@@ -79,21 +78,18 @@ class Scale:
         convert = "Or convert" if cure else "Convert"
         return (
             f'{self.place} says "{self.words}", which would change what the figures mean. '
-            f"{cure}{convert} the figures and delete that column. If it does not apply to them, only delete it."
+            f"{cure}{convert} the figures and delete that column. "
+            "If it does not apply to them, delete it, or name it under columns.unused."
         )
 
 
-def role(heading: str) -> Role:
+def content_of(heading: str) -> Content:
     words = re.sub(r"[_.\s]+", " ", heading).casefold()
-    return next((found for found, pattern in _HEADINGS.items() if re.search(pattern, words)), Role.UNKNOWN)
+    return next((found for found, pattern in _HEADINGS.items() if re.search(pattern, words)), Content.UNKNOWN)
 
 
 def is_scale_heading(heading: str) -> bool:
-    return role(heading) in (Role.EXPONENT, Role.SCALE)
-
-
-def refuse_scales(table: Table, read: Collection[int | None], notes: Notes, is_unit: UnitTest) -> None:
-    raise_problems(scale.problem() for scale in find_scales(table, read, notes, is_unit))
+    return content_of(heading) in (Content.EXPONENT, Content.SCALE)
 
 
 def find_scales(
@@ -112,13 +108,13 @@ def find_scales(
         column = _Column(table, index, is_unit, is_label)
         if scale := column.scale():
             scales.append(scale)
-        elif values := column.unexplained():
+        elif index not in table.chosen_by and (values := column.unexplained()):
             shown = listing((f'"{value[:40]}"' for value in values), 4)
             unexplained.append(note("{} holds {}", column.name, shown))
     if unexplained:
         notes.warn(
             "{} has columns that are not read: {}. If one is a multiplier or a unit, convert the figures. "
-            "To end this warning, delete them.",
+            'If they do not matter, delete them or set columns = {{ unused = ["..."] }}.',
             table.sheet.label,
             listing(unexplained, len(unexplained), separator="; "),
         )
@@ -127,9 +123,9 @@ def find_scales(
 
 def _is_unit_of_unread(table: Table, index: int, read: Collection[int | None]) -> bool:
     """Whether it gives the unit of other figures that are not read either, as "energy unit" does beside "energy"."""
-    if role(table.heading(index)) is not Role.UNIT:
+    if content_of(table.heading(index)) is not Content.UNIT:
         return False
-    subject = {word for word in _words(table.heading(index)) if role(word) is not Role.UNIT}
+    subject = {word for word in _words(table.heading(index)) if content_of(word) is not Content.UNIT}
     others = table.numeric_columns([*read, index])
     return bool(subject) and any(subject <= _words(table.heading(other)) for other in others)
 
@@ -160,12 +156,14 @@ class _Column:
         self._is_unit = is_unit
         self._hints_at_scale = bool(_HINTS_AT_SCALE.search(heading))
         self._rows = _rows_by_value(table, index)
-        self._role = role(heading)
+        self._content = content_of(heading)
+        if read_year(heading) and self._content is Content.UNKNOWN:
+            self._content = Content.FIGURE
         if not self._rows and find_multiplier(heading):
             self._rows[heading] = table.rows  # a remark in the header row
-            self._role = Role.REMARK
-        if self._role is Role.UNKNOWN and self._holds_codes():
-            self._role = Role.LABEL
+            self._content = Content.REMARK
+        if self._content is Content.UNKNOWN and self._holds_codes():
+            self._content = Content.LABEL
         self._numbers: dict[str, list[float]] = {}  # each value's possible readings
         self._words: list[str] = []
         self._sort_values(is_label)
@@ -173,7 +171,7 @@ class _Column:
 
     def _sort_values(self, is_label: LabelTest) -> None:
         for value in self._rows:
-            numbers = possible_numbers(value)
+            numbers = possible_numbers(without_flags(value))
             if numbers and value.lstrip("'") != "000":  # which means thousands
                 self._numbers[value] = numbers
             elif not (_NEUTRAL.fullmatch(value) or is_label(value) or self._is_code(value)):
@@ -189,13 +187,13 @@ class _Column:
 
     def _is_code(self, value: str) -> bool:
         """Among labels, TJ is Tajikistan. Among many, Miles is a town."""
-        return self._role is Role.LABEL and (_is_abbreviation(value) or len(self._rows) > _MOST_SCALES)
+        return self._content is Content.LABEL and (_is_abbreviation(value) or len(self._rows) > _MOST_SCALES)
 
     def _drop_neutral_numbers(self) -> None:
         """As a power of ten, 1 is not neutral. A scale that has both 0 and 1 is such a power."""
         zeros = [value for value, numbers in self._numbers.items() if numbers == [0]]
         ones = [value for value, numbers in self._numbers.items() if numbers == [1]]
-        is_power = self._role is Role.EXPONENT or (self._role is Role.SCALE and bool(zeros))
+        is_power = self._content is Content.EXPONENT or (self._content is Content.SCALE and bool(zeros))
         neutral = zeros if is_power else zeros + ones
         for value in neutral:
             del self._numbers[value]
@@ -219,13 +217,13 @@ class _Column:
         rows = self._rows[value]
         if self._is_rate(value):
             return rows
-        phrases = [without_lead_in(value)] if self._role is Role.REMARK else _unit_places(value)
+        phrases = [without_lead_in(value)] if self._content is Content.REMARK else _unit_places(value)
         for phrase in phrases:
             if self._is_unit(rows[0], phrase) is not None:
                 return self._rows_changed_by_unit(value, phrase)
             if _OTHER_UNITS.fullmatch(phrase):
                 return rows
-        if self._role in (Role.EXPONENT, Role.SCALE) or self._is_multiplier(value):
+        if self._content in (Content.EXPONENT, Content.SCALE) or self._is_multiplier(value):
             return rows
         return []
 
@@ -240,32 +238,32 @@ class _Column:
     def _is_rate(self, value: str) -> bool:
         if is_only_a_rate(value):
             return True
-        return self._role not in (Role.REMARK, Role.FIGURE) and names_a_rate(value)
+        return self._content not in (Content.REMARK, Content.FIGURE) and names_a_rate(value)
 
     def _is_multiplier(self, value: str) -> bool:
         multiplier = find_multiplier(value)
         if multiplier is None or multiplier.size == 1:
             return False
-        return multiplier.is_certain or self._role is Role.UNIT
+        return multiplier.is_certain or self._content is Content.UNIT
 
     def _numbers_are_scales(self) -> bool:
-        if self._role in (Role.EXPONENT, Role.SCALE):
+        if self._content in (Content.EXPONENT, Content.SCALE):
             return True
         if self._hints_at_scale and all(map(_is_power_or_exponent, self._numbers.values())):
             return True
-        return self._role not in (Role.LABEL, Role.FIGURE) and self._numbers_look_like_scales()
+        return self._content not in (Content.LABEL, Content.FIGURE) and self._numbers_look_like_scales()
 
     def _numbers_look_like_scales(self) -> bool:
         powers = [_power_of_ten(numbers) for numbers in self._numbers.values()]
         if None not in powers and any(abs(power or 0) >= 3 for power in powers):
             return True
-        if self._role is Role.REMARK:  # where 3 is a footnote's number
+        if self._content is Content.REMARK:  # where 3 is a footnote's number
             return False
         return all(numbers[0] in _USUAL_EXPONENTS for numbers in self._numbers.values())
 
     def _size(self, numbers: list[float]) -> float | None:
         """The multiplier that a cell's readings stand for, as 1000 and 3 both can."""
-        if self._role is Role.EXPONENT:
+        if self._content is Content.EXPONENT:
             return 10.0 ** numbers[0] if abs(numbers[0]) <= _MOST_EXPONENT else None
         if power := _power_of_ten(numbers):
             return 10.0**power
@@ -276,7 +274,7 @@ class _Column:
         numbers = [value for value in self._numbers if not read_year(value)]
         # A scale repeats. Values that seldom do are names, serial numbers or measurements.
         repeats = len(self._rows) <= min(_MOST_SCALES, max(_FEW_ROWS, len(self._table.rows) / 2))
-        if repeats and self._role in (Role.UNKNOWN, Role.UNIT):
+        if repeats and self._content in (Content.UNKNOWN, Content.UNIT):
             return words + numbers
         suspects = [value for value in words if self._is_suspect(value)]
         if len(numbers) == 1 and self._numbers_look_like_scales():
@@ -289,7 +287,7 @@ class _Column:
 
     def _is_suspect(self, value: str) -> bool:
         """Whether free text mentions a multiplier, a rate or another unit."""
-        if self._role is Role.LABEL:
+        if self._content is Content.LABEL:
             return False
         if any(self._is_unit(self._rows[value][0], phrase) is False for phrase in _unit_places(value)):
             return True

@@ -13,6 +13,7 @@ import shapely
 from inventory.core import limits
 from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.spelling import encoded_once, tidy
 from inventory.core.wording import listing
 from inventory.formats.crs import choose_crs
 from inventory.formats.decoding import decode, detect_encoding
@@ -20,8 +21,7 @@ from inventory.formats.files import apparent_kind
 from inventory.formats.in_memory import InMemory, Source
 from inventory.formats.offline import offline_vectors
 from inventory.formats.shape_repairs import areas_only, repaired, the_short_way
-from inventory.formats.sheets import text, tidy
-from inventory.formats.spelling import encoded_once
+from inventory.formats.sheets import text
 from inventory.formats.vector_files import OtherKindError, dataset_name, is_vector, unpacked
 
 _UNCUT_LETTERS = 10  # a shapefile cuts its fields' names at this length
@@ -81,14 +81,24 @@ class RawLayer(NamedTuple):
     shapes: np.ndarray
     crs: str | None
 
+    def part(self, positions: list[int]) -> "RawLayer":
+        return RawLayer(self.attributes.iloc[positions], self.shapes[positions], self.crs)
+
 
 def read_features(path: Source, layer: str | None, crs: str | None, encoding: str | None, notes: Notes) -> Features:
+    return as_features(dataset_name(path), read_polygons(path, layer, encoding), crs, notes)
+
+
+def read_polygons(path: Source, layer: str | None, encoding: str | None) -> RawLayer:
     file = dataset_name(path)
     if not is_vector(path):
         if isinstance(path, InMemory):
             raise path.wrong_kind("a GeoDataFrame of polygons")
         raise InputError(f"{file} is not a boundary file. Give a GeoPackage, GeoJSON, shapefile or File Geodatabase.")
-    raw = read_layer(path, layer, encoding, geometry="Polygon")
+    return read_layer(path, layer, encoding, geometry="Polygon")
+
+
+def as_features(file: str, raw: RawLayer, crs: str | None, notes: Notes) -> Features:
     _note_twice_encoded(file, raw.attributes, notes)
     shapes = areas_only(file, raw.shapes, notes)
     crs = choose_crs(file, stated=raw.crs, setting=crs, bounds=shapely.total_bounds(shapes))

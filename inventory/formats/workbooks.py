@@ -15,10 +15,11 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Pass
 
 from inventory.core import limits
 from inventory.core.errors import InputError, suggestion
+from inventory.core.spelling import tidy
 from inventory.core.wording import listing
 from inventory.formats.files import first_bytes, open_zip
 from inventory.formats.numbers import FIRST_YEAR, LAST_YEAR
-from inventory.formats.sheets import Cell, Row, Sheet, check_extent, padded_sheet, tidy
+from inventory.formats.sheets import Cell, Row, Sheet, check_extent, padded_sheet
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"[^>/]*>(?=<[^/]|[^<])')
 _STRETCH_BYTES = 2_000_000

@@ -1,8 +1,9 @@
 """What a project says of its sources: their figures, their fuels and sectors, and the measures of its scenarios."""
 
+from collections import ChainMap
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,36 +12,44 @@ from inventory.atmosphere.stacks import height_class
 from inventory.core.errors import InputError, require_choice
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
+from inventory.core.spelling import plain
 from inventory.core.totals import ALL, TOTAL
 from inventory.core.wording import listing
 from inventory.emissions.appliances import UNDIVIDED
+from inventory.emissions.bands import Band
 from inventory.emissions.combustion import Fuel, FuelBasis
 from inventory.emissions.estimation import ActivityData
 from inventory.emissions.factors import GENERAL, Factor, FuelFactors, Scope
 from inventory.emissions.point_sources import Sector
 from inventory.emissions.scenarios import Measure
-from inventory.emissions.sectors import DEFAULT_STACK_M, DEFAULT_UNCERTAINTY, EVEN, HOUSEHOLDS_NFR, sector_name
+from inventory.emissions.sectors import (
+    DEFAULT_STACK_M,
+    EVEN,
+    HOUSEHOLDS_NFR,
+    SectorCode,
+    codes_within,
+    nfr_code,
+    own_code,
+)
 from inventory.formats.files import Folder
+from inventory.formats.in_memory import Source
 from inventory.formats.names import is_total, loose_key
-from inventory.formats.sheets import text
-from inventory.formats.tables import read_table
 from inventory.inputs.fuel.activity import read_activity
 from inventory.inputs.fuel.emission_factors import appliance_factors, fuel_factor
-from inventory.inputs.fuel.entry_records import SPLIT_HINT
-from inventory.inputs.fuel.factor_table import FactorRow
 from inventory.inputs.fuel.fuel_names import fuel_names, require_fuel
-from inventory.inputs.fuel.layouts.general.fuel_table import KEY_HEADINGS, LabelKind
-from inventory.inputs.fuel.records import read_records
-from inventory.inputs.fuel.share_table import read_appliance_shares
+from inventory.inputs.fuel.scoped_tables import FactorRow, factors_in_rows, read_appliance_shares
 from inventory.inputs.regions import Regions
 from inventory.inputs.sectors.plants import read_plants
-from inventory.inputs.sectors.reported import MassReader, SectorFindings
+from inventory.inputs.sectors.reported import SectorReader
+from inventory.inputs.tables.reader import REGION, Ignored, Role, read_table
+from inventory.inputs.tables.records import read_records
+from inventory.inputs.tables.regional import SPLIT_HINT
 from inventory.model.layers import LOWER, UPPER
 from inventory.project.schema import Project
 from inventory.project.schema.fuel import Activity, MeasureSettings
+from inventory.project.schema.sectors import SectorSettings
 from inventory.spatial.projection import LONLAT
 
-_MOST_SECTORS = 20
 _RESERVED = (ALL, TOTAL, LOWER, UPPER)
 
 
@@ -50,7 +59,8 @@ class ReportedFigures(NamedTuple):
     use: pd.DataFrame
     masses: pd.DataFrame
     plants: pd.DataFrame
-    findings: SectorFindings
+    codes: dict[str, SectorCode]  # of those, by name
+    with_households: list[str]  # the files whose masses hold theirs
 
 
 def known_fuels(project: Project, tabled: list[FactorRow]) -> list[str]:
@@ -69,12 +79,12 @@ def regions_in(project: Project, folder: Folder) -> Regions:
         if settings.region:
             names.add(settings.region)
             continue
-        own = settings.columns.region if isinstance(settings, Activity) else None
-        headings = [own] if own else [*KEY_HEADINGS[LabelKind.REGION], "country"]
         for path in folder.files(settings.source, settings.optional):
-            table = read_table(path, settings, headings)
-            column = table.require(headings, 'Call it so, or name it: settings={"activity.columns.region": "..."}.')
-            labels = {text(row.cells[column]) for row in table.rows} - {"", *settings.ignore}
+            region = {"region": Role((*REGION.headings, "name", "country"))}
+            own = settings.model_copy(update={"columns": {k: v for k, v in settings.columns.items() if k in region}})
+            table = read_table(path, own, region, Notes())
+            table.needed("region", 'Call it so, or name it: settings={"activity.columns.region": "..."}.')
+            labels = set(table.texts("region")) - {"", *settings.ignore}
             names |= {label for label in labels if not is_total(label)} or labels - {TOTAL}
     spellings = pd.Series(sorted(names), dtype=object)
     if alike := listing(spellings[spellings.map(loose_key).duplicated(keep=False)]):
@@ -86,43 +96,47 @@ def read_reported(
     project: Project, regions: Regions, fuels: list[str], folder: Folder, notes: Notes
 ) -> ReportedFigures:
     """One InputError holds the faults of all the tables."""
-    findings = SectorFindings()
+    sectors = SectorReader(project, regions, folder)
     faults = Notes()
+
+    def read_use(path: Source, settings: Activity, ignores: Ignored) -> pd.DataFrame:
+        return read_activity(path, settings, regions, fuels, notes, project.years, ignores)
+
     with faults.collecting():
-        read_use = partial(read_activity, regions=regions, fuels=fuels, notes=notes, years=project.years)
         use = read_records(project.activity, read_use, regions, folder, notes)
     with faults.collecting():
-        read_masses = partial(MassReader(project, regions, folder, findings), notes=notes)
-        masses = read_records(project.emissions, read_masses, regions, folder, notes)
+        masses = read_records(project.emissions, partial(sectors.read, notes=notes), regions, folder, notes)
     with faults.collecting():
-        plants = read_plants(project, regions, folder, findings, notes)
+        plants = read_plants(sectors, notes)
     faults.raise_problems()
-    return ReportedFigures(use, masses, plants, findings)
+    return ReportedFigures(use, masses, plants, sectors.codes, sectors.with_households)
 
 
-def check_sources(project: Project, data: ActivityData, findings: SectorFindings, folder: Folder, notes: Notes) -> None:
+def check_sources(
+    project: Project,
+    data: ActivityData,
+    bands: dict[str, Band],
+    with_households: list[str],
+    folder: Folder,
+    notes: Notes,
+) -> None:
     if not data.has_figures:
         _require_plants(project, data, folder)
-    fuels, groups = data.fuels, data.groups
+    fuels = data.fuels
     moved_to = {measure.to_fuel for measures in project.scenarios.values() for measure in measures if measure.to_fuel}
-    if both := sorted(set(groups) & {*fuels, *moved_to}):
+    if both := sorted({*bands, *data.codes} & {*fuels, *moved_to}):
         raise InputError(f"{listing(both)} is both a fuel and a sector. Rename one.")
-    if reserved := sorted(name for name in {*fuels, *groups, *moved_to} if name.lower() in _RESERVED):
+    if reserved := sorted(name for name in {*fuels, *bands, *moved_to} if name.lower() in _RESERVED):
         raise InputError(f"A fuel cannot be called {listing(reserved)}: the outputs use that word. Rename it.")
-    if len(groups) > _MOST_SECTORS:
-        raise InputError(
-            f"There are {len(groups)} sectors ({listing(groups, 4)}), and each is a band of the maps. Keep at most "
-            f"{_MOST_SECTORS}: name them by NFR code or GNFR group, which are added by group."
-        )
-    if unused := sorted(set(project.sectors) - set(groups)):
+    if unused := sorted(set(project.sectors).difference(*(band.entries for band in bands.values()))):
         notes.warn("[sectors] has {}, which no table has any mass of. Those settings are not used.", listing(unused))
     if unused := sorted(set(project.fuels) - set(fuels) - moved_to):
         notes.warn("[fuels] has {}, which no activity table has. Those settings are not used.", listing(unused))
-    if fuels and findings.with_households:
+    if fuels and with_households:
         notes.warn(
             "Households are counted twice: by their fuels, and within the masses of {}. "
             'Leave them out there, with ignore = ["{}"] in Annex I, or remove the fuels.',
-            listing(findings.with_households),
+            listing(dict.fromkeys(with_households)),
             HOUSEHOLDS_NFR,
         )
 
@@ -150,12 +164,19 @@ def read_fuel(
     notes: Notes,
 ) -> Fuel:
     settings = project.fuel(name)
-    fuels = known_fuels(project, tabled)
+    in_rows = factors_in_rows(use[use["source"] == name])
+    if in_rows and (settings.factor is not None or settings.appliances):
+        notes.warn("The factors of {} at {} are not used, since [fuels] gives its own.", name, in_rows[0].place)
+        in_rows = []
+    fuels = known_fuels(project, tabled + in_rows)
+    by_scope = _rows_of_fuel(name, settings.tef, tabled + in_rows, fuels)
+    # A row that lacks a factor beside others that have one must not get the default.
+    factors = {UNDIVIDED: FuelFactors(by_scope)} if in_rows else _factors(name, project, by_scope, notes)
     return Fuel(
         name=name,
         basis=FuelBasis.of(name, settings.heating_value, given_in=set(use.loc[use["source"] == name, "base"])),
-        factors=_factors(name, project, _rows_of_fuel(name, settings.tef, tabled, fuels), notes),
-        shares=read_appliance_shares(name, settings, fuels, regions.names, folder),
+        factors=factors,
+        shares=read_appliance_shares(name, settings, fuels, regions.names, folder, notes),
         factor_distribution=settings.distribution or project.uncertainty.distribution,
         activity_cv=settings.activity_cv,
     )
@@ -190,23 +211,33 @@ def _factors(fuel: str, project: Project, tabled: dict[Scope, Factor], notes: No
     return {name: FuelFactors({GENERAL: factor}) for name, factor in appliance_factors(fuel, settings, notes).items()}
 
 
-def read_sector(group: str, project: Project, findings: SectorFindings) -> Sector:
-    settings = project.sector(group)
-    times = settings.uncertainty or DEFAULT_UNCERTAINTY
-    factor_range = 1 / times, times
-    if settings.uncertainty is None:
-        factor_range = findings.spreads.get(group, factor_range)
-    own_height_m = project.sectors[group].release_height if group in project.sectors else None
+def with_settings_by_band(project: Project, bands: dict[str, Band]) -> Project:
+    """Each has those of its entries under [sectors], of which the narrowest comes first."""
+    by_band = {}
+    for name, band in bands.items():
+        given = [project.sectors[entry].model_dump(exclude_unset=True) for entry in band.entries]
+        if given:
+            by_band[name] = SectorSettings(**ChainMap(*reversed(given)))
+    return project.model_copy(update={"sectors": by_band})
+
+
+def read_sector(name: str, band: Band, project: Project) -> Sector:
+    settings = project.sector(name, band.group)
+    own_height_m = project.sectors[name].release_height if name in project.sectors else None
     return Sector(
+        group=band.group,
+        codes=[code.name for code in band.codes],
         height_m=height_class(settings.release_height, project.air.release_height),
         stack_m=DEFAULT_STACK_M if own_height_m is None else own_height_m,
         months=settings.months or EVEN,
-        factor_range=factor_range,
+        uncertainty=settings.uncertainty,
         activity_cv=settings.activity_cv,
     )
 
 
-def read_scenarios(project: Project, fuels: list[str], groups: list[str], regions: Regions) -> dict[str, list[Measure]]:
+def read_scenarios(
+    project: Project, fuels: list[str], codes: list[SectorCode], regions: Regions
+) -> dict[str, list[Measure]]:
     """A misspelling is wrong in any run. What a run merely lacks matters only to the scenario that it applies."""
     every_region = replace(regions, table=regions.unfiltered)
     scenarios: dict[str, list[Measure]] = {}
@@ -214,20 +245,36 @@ def read_scenarios(project: Project, fuels: list[str], groups: list[str], region
         place = f"scenarios.{name}"
         scenarios[name] = []
         for number, step in enumerate(steps, 1):
-            group = step.sector and sector_name(step.sector)
-            if group:
-                require_choice(group, [HOUSEHOLDS, *groups], f"sector for {place}")
             if step.fuel:
                 _check_fuels(step, project, fuels, place)
             measure = Measure(
                 place=f"{place}, measure {number}" if len(steps) > 1 else place,
-                group=group,
+                sector=step.sector,
+                **_codes_of(step.sector, codes, place),
                 regions={region: every_region.select([region], place) for region in step.regions},
                 years=step.years or [],
                 **step.model_dump(exclude={"sector", "regions", "years"}),
             )
             scenarios[name].append(measure)
     return scenarios
+
+
+def _codes_of(sector: str | None, codes: list[SectorCode], place: str) -> dict[str, Any]:
+    """Those that a measure acts on, and those that hold some of its sector without saying how much."""
+    if not sector or plain(sector) == HOUSEHOLDS:
+        return {"codes": {HOUSEHOLDS} if sector else set(), "wider_codes": set()}
+    within = {code.name for code in codes_within(sector, codes)}
+    named = next((code for code in codes if code.name.casefold() == sector.casefold()), None)
+    named = named or (nfr_code(sector) if any(not code.is_own for code in codes) else None) or own_code(sector)
+    wider = {code.name for code in codes if code.overlaps(named)} - within
+    if wider and not within:
+        raise InputError(
+            f"{place} names {sector}, but the tables have it only within {listing(sorted(wider))}. "
+            "Name that, or give the masses by their codes."
+        )
+    if not within:
+        require_choice(sector, [HOUSEHOLDS, *sorted({code.group for code in codes})], f"sector for {place}")
+    return {"codes": within, "wider_codes": wider}
 
 
 def _check_fuels(step: MeasureSettings, project: Project, fuels: list[str], place: str) -> None:

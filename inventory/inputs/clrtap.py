@@ -1,16 +1,13 @@
-"""What the sheets of CLRTAP's reporting workbooks share: a head with the country and year, and notation keys."""
+"""What the sheets of CLRTAP's reporting workbooks share: a head with the country and year."""
 
 from typing import NamedTuple
 
 from inventory.core.errors import InputError
+from inventory.core.spelling import plain
 from inventory.formats.numbers import read_year
 from inventory.formats.sheets import Row, Sheet, text
-from inventory.formats.spelling import plain
 
 NFR_CODE = "NFR Code"
-NONE_KEYS = {"NO": "not occurring", "NA": "not applicable"}
-UNKNOWN_KEYS = {"NE": "not estimated", "NR": "not reported", "C": "confidential"}
-ELSEWHERE_KEY = "IE"
 _SEARCH_ROWS = 40
 
 

@@ -88,3 +88,9 @@ def require_country(words: str) -> Country:
         return country
     near = suggestion(words, (country.name for country in _countries().values()))
     raise InputError(f'No country is called "{words}".{near} Give its English name, or its ISO code such as POL.')
+
+
+def country_names(area: str) -> list[str]:
+    """What a statistic's area may be called, its plain name first."""
+    country = find_country(area)
+    return list(dict.fromkeys([*country.aliases, area])) if country else [area]

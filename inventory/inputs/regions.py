@@ -18,8 +18,10 @@ from inventory.formats.in_memory import Source
 from inventory.formats.names import Names
 from inventory.formats.shape_repairs import without_overlaps
 from inventory.formats.vector_files import dataset_name
-from inventory.formats.vectors import Features, read_features
+from inventory.formats.vectors import Features, as_features, read_features, read_polygons
 from inventory.inputs import china
+from inventory.inputs.tables.reader import layer_table, with_roles
+from inventory.project.schema.common import TableSettings
 from inventory.project.schema.places import RegionSettings
 from inventory.spatial.locating import NOWHERE, containing, located
 from inventory.spatial.projection import (
@@ -115,6 +117,8 @@ class Regions:
 
 def read_regions(settings: RegionSettings, folder: Folder, notes: Notes) -> Regions:
     if settings.source.casefold() == china.CHINA:
+        if settings.where:
+            raise InputError("regions.where chooses among a file's features. For the built-in units, use only.")
         regions = _built_in(settings.level, notes)
     else:
         regions = _from_file(settings, folder, notes)
@@ -161,7 +165,12 @@ def _built_in(level: str, notes: Notes) -> Regions:
 
 def _from_file(settings: RegionSettings, folder: Folder, notes: Notes) -> Regions:
     _check_file_settings(settings, folder)
-    features = read_features(folder.file(settings.source), settings.layer, settings.crs, settings.encoding, notes)
+    path = folder.file(settings.source)
+    layer = read_polygons(path, settings.layer, settings.encoding)
+    if settings.where:
+        attributes = layer_table(path.name, layer.attributes, len(layer.shapes), decimal=None)
+        layer = layer.part(with_roles(attributes, TableSettings(where=settings.where), {}, notes).positions)
+    features = as_features(dataset_name(path), layer, settings.crs, notes)
     labels = _feature_labels(features, settings)
     province_codes = _province_codes(set(labels["key"]))
     labels.insert(0, "region", [province_codes.get(key, key) for key in labels["key"]])

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from inventory.core.errors import InputError
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.notes import Notes
+from inventory.core.spelling import plain
 from inventory.core.wording import listing
 from inventory.emissions.sectors import GROUPS, STATIONARY, sector_name
 from inventory.formats.files import TableOptions
 from inventory.formats.in_memory import Source
 from inventory.formats.numbers import Numbers
 from inventory.formats.sheets import Row, Sheet, text
-from inventory.formats.spelling import plain
 from inventory.formats.table_files import read_sheets
 
 HOURS, WEEKDAYS, MONTHS, HEIGHTS = "hours", "weekdays", "months", "heights"
@@ -57,7 +57,7 @@ def _add_sheet(profiles: ReleaseProfiles, sheet: Sheet, wanted: set[str], option
     used, unknown = [], []
     for row in rows:
         words = [text(cell) for column, cell in enumerate(row.cells) if column not in columns and cell != ""]
-        labels = [plain(_group(word) or word) for word in words]
+        labels = [plain(word) if plain(word) in wanted else plain(_group(word) or word) for word in words]
         label = next((label for label in labels if label in wanted), None)
         if label is None:
             if not any(map(_group, words)):

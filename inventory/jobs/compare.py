@@ -20,6 +20,7 @@ from inventory.jobs.differences import (
     require_like_gaps,
     unlike_fuels,
     warn_of_differences,
+    warn_of_lone_codes,
     warn_of_phases,
 )
 from inventory.model.execution import Progress, Runner, start_runner
@@ -65,6 +66,7 @@ def compare(
     pairs = _pairs(first.manifest.years, second.manifest.years, years)
     require_like_gaps(first, second, pairs, notes)
     warn_of_differences(first.manifest, second.manifest, notes)
+    warn_of_lone_codes(first, second, notes)
     warn_of_phases(first, second, pairs, notes)
     tables = _change_tables(first, second, pairs, notes)
     tables["avoided"] = _avoided(first, second, tables["changes"], notes)

@@ -12,6 +12,7 @@ from inventory.core.notes import Notes
 from inventory.core.wording import listing, note
 from inventory.emissions.decomposition import common_unit
 from inventory.emissions.phases import warn_of_unlike_phases
+from inventory.emissions.sectors import nfr_code, own_code
 from inventory.project.schema.fuel import FuelSettings
 from inventory.project.schema.sectors import SectorSettings
 from inventory.results.manifest import RunManifest
@@ -91,11 +92,29 @@ def require_like_gaps(first: RunFolder, second: RunFolder, pairs: list[tuple[int
 
 
 def _has_figure(run: RunFolder) -> pd.DataFrame:
-    """Sources and regions by years. A source with no row is known to emit nothing."""
+    """Sources or codes, and regions, by years. One with no row is known to emit nothing. A plant fills no gap."""
     inventory = run.inventory
-    counts = inventory.rows.groupby(["source", "region", "year"])["emission_g"].count()
-    every = pd.MultiIndex.from_product([inventory.sources, inventory.regions["region"], inventory.years])
+    rows = inventory.rows[inventory.rows["plant"] == ""]
+    of_codes = rows[(rows["fuel"] == "") & ~rows["sector"].isin(inventory.sources)]
+    rows = pd.concat([rows, of_codes.assign(source=of_codes["sector"])])
+    counts = rows.groupby(["source", "region", "year"])["emission_g"].count()
+    names = sorted({*inventory.sources, *rows["source"]})
+    every = pd.MultiIndex.from_product([names, inventory.regions["region"], inventory.years])
     return (counts > 0).reindex(every, fill_value=True).unstack()
+
+
+def warn_of_lone_codes(first: RunFolder, second: RunFolder, notes: Notes) -> None:
+    """Within a band that both runs have, unless the other has that band as a whole."""
+    a, b = (run.inventory.rows.query("fuel == '' and plant == '' and emission_g > 0") for run in (first, second))
+    lone = set()
+    for own, other in (a, b), (b, a):
+        every_row = (first if other is a else second).inventory.rows
+        known = [nfr_code(name) or own_code(name) for name in {*every_row["sector"]}]
+        for name in set(own.loc[own["source"].isin(other["source"]), "sector"]):
+            if not any((nfr_code(name) or own_code(name)).overlaps(code) for code in known):
+                lone.add(name)
+    if lone:
+        notes.warn("Only one run has {}. In the other it counts as zero.", listing(sorted(lone)))
 
 
 def warn_of_phases(first: RunFolder, second: RunFolder, pairs: list[tuple[int, int]], notes: Notes) -> None:

@@ -12,11 +12,12 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from inventory.chemistry.toxicity import tef_label
+from inventory.chemistry.toxicity import stated_scheme, tef_label
 from inventory.core.errors import InputError, require_choice
 from inventory.core.inventory import Inventory, with_all_columns
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
+from inventory.core.unit_words import AREA, Unit, emission_unit
 from inventory.core.units import YEAR_DAYS
 from inventory.core.wording import listing
 from inventory.emissions.plausibility import most_believed_g
@@ -40,7 +41,6 @@ from inventory.inputs.project_file import Settings, read_project
 from inventory.inputs.proxies.raster_proxy import CountRaster
 from inventory.inputs.regions import Regions
 from inventory.inputs.samples.profiles import with_profiles
-from inventory.inputs.unit_words import EmissionUnit, emission_unit, stated_scheme
 from inventory.inputs.weather.fields import needed_fields, read_seasons, read_weather
 from inventory.model.execution import Runner, Scratch, start_runner
 from inventory.model.layers import Layer
@@ -60,6 +60,7 @@ from inventory.spatial.true_areas import pixel_areas_km2
 _EMISSION = "emission"  # the name of its one source, region and proxy
 _LAYERS = ["concentration", "deposition"]
 _NO_YEAR = 0
+_M2_PER_KM2 = 1e6
 _WIDEST_DEGREES = 180
 _ROUND_SIDES = (1, 2, 5)
 _NOT_OF_THE_PLUME = ("concentration", "pm10_line")
@@ -239,7 +240,7 @@ def _setup(
 @dataclass(frozen=True)
 class _Gridded:
     raster: Raster
-    unit: EmissionUnit
+    unit: Unit
     is_own_grid: bool  # whose cells count by their area on the map, as a run's do
     height_m: float
     is_lazy: bool
@@ -258,10 +259,12 @@ class _Gridded:
 
     def _model(self, step: int, year: int, pollutant: Pollutant, setup: Setup, runner: Runner, notes: Notes) -> Model:
         ground = setup.ground
-        by_area = self.unit.km2 is not None
+        by_area = AREA in self.unit.per
         pixels = CountRaster(self.raster, step, is_density=by_area and not self.is_own_grid, is_people=False)
         grams = pixels.survey(ground.grid, ground.domain.padded(1))
-        grams *= self.unit.grams_a_year(days=YEAR_DAYS + (year != _NO_YEAR and calendar.isleap(year)))
+        grams *= self.unit.grams_in(days=YEAR_DAYS + (year != _NO_YEAR and calendar.isleap(year)))
+        if by_area:
+            grams *= _M2_PER_KM2
         if by_area and self.is_own_grid:
             grams *= ground.grid.cell_km2
         _state_mass(grams, shapely.area(ground.shapes).sum() / 1e6, pollutant, notes)

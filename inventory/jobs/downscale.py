@@ -17,6 +17,7 @@ import xarray as xr
 
 from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
+from inventory.core.unit_words import WEIGHT_UNIT, is_per_area
 from inventory.core.wording import listing
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import InMemory, is_layer
@@ -25,7 +26,6 @@ from inventory.inputs.project_file import as_toml
 from inventory.inputs.proxies.choice import ProxyFile
 from inventory.inputs.proxies.proxy import read_proxies
 from inventory.inputs.regions import regions_by_row
-from inventory.inputs.unit_words import WEIGHT_UNIT, is_per_area
 from inventory.model.allocation import Allocation, mapped_cells
 from inventory.model.emission_parts import Part
 from inventory.model.execution import Scratch, start_runner

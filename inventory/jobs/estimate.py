@@ -10,6 +10,7 @@ from inventory.core.errors import InputError, require_choice
 from inventory.core.inventory import Inventory
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
+from inventory.emissions.bands import choose_bands
 from inventory.emissions.combustion import Combustion, Fuel
 from inventory.emissions.estimation import ActivityData, inventory_rows
 from inventory.emissions.plausibility import warn_of_masses
@@ -24,9 +25,10 @@ from inventory.inputs.activity_data import (
     read_scenarios,
     read_sector,
     regions_in,
+    with_settings_by_band,
 )
 from inventory.inputs.assumptions import state_draws
-from inventory.inputs.fuel.factor_table import read_factor_tables
+from inventory.inputs.fuel.scoped_tables import read_factor_tables
 from inventory.inputs.project_file import Settings, read_project
 from inventory.inputs.regions import Regions, read_regions
 from inventory.inputs.samples.profiles import with_profiles
@@ -118,11 +120,12 @@ def _warn_of_totals_among_regions(rows: pd.DataFrame, notes: Notes) -> None:
 class Estimate:
     """What is known of a project's sources. After a fault it has no inventory, but the rest can still be checked."""
 
+    project: Project  # with its [sectors] by band
     regions: list[str]  # the codes of those with a figure
     years: list[int]
     pollutant: Pollutant
     fuels: list[str] = field(default_factory=list)
-    sectors: dict[str, Sector] = field(default_factory=dict)  # by group
+    sectors: dict[str, Sector] = field(default_factory=dict)  # by band
     spread_groups: list[str] = field(default_factory=list)  # those with more than plants
     splits: list[Split] = field(default_factory=list)
     inventory: Inventory | None = None
@@ -132,21 +135,26 @@ def estimate_project(
     project: Project, scenario: str | None, regions: Regions, folder: Folder, notes: Notes
 ) -> Estimate:
     """Faults go to `notes`. Plants have their x and y in the regions' CRS."""
-    found = Estimate(list(regions.table["region"]), project.years or [], project.pollutant)
+    found = Estimate(project, list(regions.table["region"]), project.years or [], project.pollutant)
     tabled = read_factor_tables(project.factors, regions.names, folder, notes)
     fuels = known_fuels(project, tabled)
     with notes.collecting():
-        use, masses, plants, findings = read_reported(project, regions, fuels, folder, notes)
-        data = ActivityData.of(use, masses, plants, regions=found.regions, years=project.years, notes=notes)
-        check_sources(project, data, findings, folder, notes)
-        found.regions, found.years, found.splits, found.fuels = data.regions, data.years, data.splits, data.fuels
-        found.sectors = {group: read_sector(group, project, findings) for group in data.groups}
-        found.spread_groups = sorted(set(data.masses["source"]))
+        use, masses, plants, codes, with_households = read_reported(project, regions, fuels, folder, notes)
+        data = ActivityData.of(use, masses, plants, codes, regions=found.regions, years=project.years, notes=notes)
+        bands = choose_bands(data.codes.values(), project.sectors)
+        check_sources(project, data, bands, with_households, folder, notes)
+        found.project = project = with_settings_by_band(project, bands)
+        band_of = {code.name: name for name, band in bands.items() for code in band.codes}
+        found.regions, found.years, found.fuels = data.regions, data.years, data.fuels
+        found.splits = [split._replace(band=band_of.get(split.source, "")) for split in data.splits]
+        found.sectors = {name: read_sector(name, bands[name], project) for name in sorted(bands)}
+        found.spread_groups = sorted({band_of[code] for code in data.masses["source"]})
 
-        measures = read_scenarios(project, fuels, data.groups, regions).get(scenario or "", [])
+        known = list(dict.fromkeys([*fuels, *data.fuels]))
+        measures = read_scenarios(project, known, list(data.codes.values()), regions).get(scenario or "", [])
         found.fuels = sorted({*data.fuels, *(measure.to_fuel for measure in measures if measure.to_fuel)})
-        burnt = {name: read_fuel(name, project, data.use, tabled, regions, folder, notes) for name in found.fuels}
-        sources = sorted([*burnt, *data.groups])
+        burnt = {name: read_fuel(name, project, use, tabled, regions, folder, notes) for name in found.fuels}
+        sources = sorted([*burnt, *bands])
         found.pollutant = with_profiles(project, sources, _needed_profiles(project, sources, burnt), folder, notes)
 
         is_uncertain = project.uncertainty.draws > 0

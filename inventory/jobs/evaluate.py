@@ -1,6 +1,7 @@
 """A finished run scored against measuring stations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from inventory.atmosphere.scores import FEWEST_FOR_INTERVALS, Scores, bootstrap,
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.display.atlas import Atlas
-from inventory.inputs.stations.station_table import StationChoices, Stations, read_stations
+from inventory.inputs.stations import StationChoices, Stations, kind_of, read_stations
 from inventory.jobs.station_pairs import SCORED, MapBand, check_same_quantity, choose_band, pair_stations
 from inventory.jobs.studies.study_job import File, Job, TableSource
 from inventory.model.layers import ROUTES
@@ -36,6 +37,8 @@ def evaluate(
     crs: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    columns: Mapping[str, Any] | None = None,
 ) -> Study:
     """Score a run's concentration or deposition against measuring stations.
 
@@ -55,6 +58,11 @@ def evaluate(
         The columns to group the stations by. By default, every column of a few repeated words.
     column, unit, crs, encoding, decimal : str, optional
         The measurements' column and unit, the coordinates' CRS and a file's form, where they are not recognised.
+    where : dict, optional
+        The rows to keep, by their values in some columns, as in ``{"area": ["urban", "suburban"]}``.
+    columns : dict, optional
+        Headings by role, as in ``{"year": "Messjahr"}``. The roles are station, lon, lat, x, y, year, time, amount,
+        unit, tef, pollutant and unused.
 
     Returns
     -------
@@ -70,11 +78,10 @@ def evaluate(
     stations = job.named(stations, "stations")
     notes = Notes()
     asked = choose_band(folder, layer) if layer else None
-    choices = StationChoices(
-        column=column, unit=unit, crs=crs, by=_as_list(by), kind=asked.layer.kind if asked else None
-    )
-    measured = read_stations(*job.source(stations), choices, notes)
-    band = asked or choose_band(folder, measured.measurements.unit.kind)
+    choices = StationChoices(unit=unit, crs=crs, by=_as_list(by), kind=asked.layer.kind if asked else None)
+    named = ({"amount": column} if column else {}) | dict(columns or {})
+    measured = read_stations(*job.source(stations, where=where or {}, columns=named), choices, notes)
+    band = asked or choose_band(folder, kind_of(measured.unit))
     check_same_quantity(band, folder.manifest.pollutant, measured, notes)
 
     pairs = pair_stations(folder, band, measured, year, notes).assign(
@@ -104,7 +111,7 @@ def _as_list(by: Sequence[str] | str | None) -> list[str] | None:
 
 
 def _unit_label(stations: Stations, pollutant: Pollutant) -> str:
-    mass, per = stations.measurements.unit.label.split(" ", 1)
+    mass, per = stations.unit.label.split(" ", 1)
     return f"{mass} {pollutant.label} {per}" if pollutant.is_teq else f"{mass} {per}"
 
 
@@ -140,11 +147,10 @@ def _score_row(pairs: pd.DataFrame, group: str, by: str) -> dict[str, object]:
 
 
 def _state_method(run: RunFolder, band: MapBand, stations: Stations, notes: Notes) -> None:
-    measurements = stations.measurements
     notes.assume(
         "{} is read in {}. Each station is set against its own cell of {:g} km in the layer {}.",
-        stations.points.table.describe(measurements.column),
-        measurements.unit.label,
+        stations.table.describe(stations.column),
+        stations.unit.label,
         run.grid.resolution / 1000,
         band.name,
     )

@@ -91,6 +91,7 @@ def _prepare(project: Project, scenario: str | None, folder: Folder, notes: Note
     with _finding_files_on_failure(project, folder, notes):
         regions = read_regions(project.regions, folder, notes)
         found = estimate_project(project, scenario, regions, folder, notes)
+        project = found.project
         _check_base_year(project.trends.base_year, found.years, notes)
         ground = place_regions(project.grid, regions, found.regions, project.needs_plume, notes)
     setup = _read_setup(project, found, regions, ground, folder, notes)
@@ -112,7 +113,7 @@ def _read_setup(
     project: Project, found: Estimate, regions: Regions, ground: Ground, folder: Folder, notes: Notes
 ) -> Setup:
     spread = sorted([*found.fuels, *found.spread_groups])
-    choice = choose_proxies(project, spread, list(found.sectors), found.years, notes)
+    choice = choose_proxies(project, spread, found.sectors, found.years, notes)
     by_key = read_proxies(choice.files.values(), regions, ground, folder, notes)
     settings = project.map_settings
     seasons = read_seasons(project.air, found.sectors, regions.in_china)

@@ -8,9 +8,11 @@ import dask
 import numpy as np
 import xarray as xr
 
+from inventory.chemistry.toxicity import stated_scheme
 from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS
+from inventory.core.unit_words import air_unit
 from inventory.core.units import MILLION
 from inventory.core.wording import listing
 from inventory.emissions.published_factors import pcddf
@@ -28,8 +30,7 @@ from inventory.inputs.arrays import (
 )
 from inventory.inputs.assumptions import state_risk
 from inventory.inputs.project_file import as_toml
-from inventory.inputs.proxies.raster_proxy import CountRaster
-from inventory.inputs.unit_words import GRAMS, air_unit, misfit_of_people, stated_scheme
+from inventory.inputs.proxies.raster_proxy import CountRaster, misfit_of_people
 from inventory.model.execution import start_runner
 from inventory.model.layers import POPULATION_LAYER, TOTAL, plain_layers
 from inventory.project.schema.air import RiskSettings
@@ -42,6 +43,7 @@ from inventory.spatial.projection import same_crs
 from inventory.spatial.regrid import regrid
 
 _MOST_BELIEVED_FG_M3 = 1e5  # some hundred times Japan's standard, and far beyond any outdoor air's yearly mean
+_GRAMS_PER_FG = 1e-15
 _NOTED_SHARE = 0.02  # of the cells, or of the people
 
 
@@ -94,8 +96,7 @@ def risk(
     notes = Notes()
     state_risk(settings, notes)
 
-    grams_m3, _ = unit
-    fg_m3 = _known_amounts(array, "concentration") * (grams_m3 / GRAMS["fg"])
+    fg_m3 = _known_amounts(array, "concentration") * (unit.grams / _GRAMS_PER_FG)
     ecr = capped_per_million(settings.model.ecr_per_million(fg_m3))
     maps = {"ecr": (ecr, plain_layers(pcddf("i-tef"))["ecr"].attributes(TOTAL))}
     people = None if population is None else _people_on(array, population, is_density=kind == "density")

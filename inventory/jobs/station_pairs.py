@@ -10,10 +10,10 @@ from inventory.chemistry.toxicity import tef_label
 from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS, Pollutant
+from inventory.core.unit_words import Unit
 from inventory.core.units import MONTH_DAYS, YEAR_DAYS
 from inventory.core.wording import listing
-from inventory.inputs.stations.measurements import CONCENTRATION, DEPOSITION, MeasuredUnit
-from inventory.inputs.stations.station_table import Stations
+from inventory.inputs.stations import CONCENTRATION, DEPOSITION, Stations, kind_of
 from inventory.model.layers import LOWER, TOTAL, UPPER, Layer
 from inventory.results.run_folder import RunFolder
 from inventory.spatial.grid import Window
@@ -43,12 +43,12 @@ class MapBand:
     def title(self) -> str:
         return self.layer.title if self.band == TOTAL else f"{self.layer.title}, {self.band}"
 
-    def times_for(self, unit: MeasuredUnit) -> float:
+    def times_for(self, unit: Unit) -> float:
         """What brings the map's values into this unit."""
         grams = _GRAMS[self.layer.kind]
         if self.layer.kind == DEPOSITION:
             grams /= YEAR_DAYS if self.layer.month is None else MONTH_DAYS[self.layer.month]
-        return grams / unit.size
+        return grams / unit.grams
 
 
 def choose_band(run: RunFolder, name: str) -> MapBand:
@@ -67,23 +67,23 @@ def choose_band(run: RunFolder, name: str) -> MapBand:
 
 
 def check_same_quantity(band: MapBand, pollutant: Pollutant, stations: Stations, notes: Notes) -> None:
-    unit = stations.measurements.unit
-    place = stations.points.table.describe(stations.measurements.column)
-    if unit.kind != band.layer.kind:
-        raise InputError(f"{place} is a {unit.kind}, but the layer is {band.layer.name}. Correct layer or column.")
-    _warn_of_another_part(band, stations.points.table.heading(stations.measurements.column), place, notes)
+    unit = stations.unit
+    place = stations.table.describe(stations.column)
+    if kind_of(unit) != band.layer.kind:
+        raise InputError(f"{place} is a {kind_of(unit)}, but the layer is {band.layer.name}. Correct layer or column.")
+    _warn_of_another_part(band, stations.table.heading(stations.column), place, notes)
     if not pollutant.is_teq and unit.is_teq:
         raise InputError(f"{place} is a TEQ, but the run is in plain mass. Run the project with a TEF scheme.")
-    if not pollutant.is_teq or unit.tef == pollutant.scheme:
+    if not pollutant.is_teq or unit.scheme == pollutant.scheme:
         return
-    if unit.tef:
+    if unit.scheme:
         notes.warn(
             "{} is in {}, but the run is in {}, and neither is converted. That shifts the biases. "
             'For a like comparison, run with chemistry.tef = "{}".',
             place,
-            tef_label(unit.tef),
+            tef_label(unit.scheme),
             pollutant.label,
-            unit.tef,
+            unit.scheme,
         )
     elif unit.is_teq:
         notes.assume("{} names no TEF scheme, so it is taken as {}.", place, pollutant.label)
@@ -113,17 +113,17 @@ def _warn_of_another_part(band: MapBand, heading: str, place: str, notes: Notes)
 
 def pair_stations(run: RunFolder, band: MapBand, stations: Stations, year: int | None, notes: Notes) -> pd.DataFrame:
     """A row for every station, with a `status` that says why it is not scored. Values are in the stations' unit."""
-    points, measurements = stations.points, stations.measurements
+    points = stations.points
     years = _map_years(run.manifest.years, stations, year, notes)
     x, y = transformer(points.crs, run.grid.crs).transform(points.x, points.y)
     lon, lat = transformer(points.crs, LONLAT).transform(points.x, points.y)
-    modelled = _cell_values(run, band, x, y, years) * band.times_for(measurements.unit)
-    measured = measurements.values
+    modelled = _cell_values(run, band, x, y, years) * band.times_for(stations.unit)
+    measured = stations.values
     reasons = {
         "no coordinates": np.isnan(points.x),
         "another year": np.isnan(years),
         OUTSIDE: np.isnan(modelled),
-        "below a detection limit that is not given": measurements.undetected & np.isnan(measured),
+        "below a detection limit that is not given": stations.undetected & np.isnan(measured),
         "no measurement": np.isnan(measured),
     }
     pairs = pd.DataFrame(

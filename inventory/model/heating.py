@@ -96,12 +96,14 @@ def split_shares(
     shares = {}
     for split, year in product(splits, years):
         members = pd.Index(setup.ground.regions["region"]).get_indexer(split.regions)
-        proxy = setup.proxies.of_source[split.source, year]
+        proxy = setup.proxies.of_source[split.mapped_as, year]
         weights = totals[proxy]
         if not weights[members].any():
-            notes.warn('The proxy "{}" has nothing in {}, so its {} is split by area.', proxy, split.area, split.source)
+            notes.warn(
+                'The proxy "{}" has nothing in {}, so its {} is split by area.', proxy, split.area, split.mapped_as
+            )
             weights = totals[AREA]
         degree_days = heating_degree_days(places.temperature.table(year)).sum(axis=0) @ places.of(proxy)
-        unheated_share = 1.0 if split.source in seasons.of_groups else seasons.cooking_share
+        unheated_share = 1.0 if split.mapped_as in seasons.of_groups else seasons.cooking_share
         shares[split, year] = shares_by_need(weights[members], degree_days[members], unheated_share)
     return shares

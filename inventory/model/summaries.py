@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.core.notes import Notes
-from inventory.core.totals import Area, Year, areas, each_sum, sector_table
+from inventory.core.totals import Area, Year, areas, code_table, each_sum, sector_table
 from inventory.core.units import UG_PER_G
 from inventory.emissions.decomposition import decomposition_table
 from inventory.emissions.drivers import approach1_table, convergence_table, variance_table
@@ -45,6 +45,8 @@ def summary_tables(model: Model, base_year: int | None, notes: Notes) -> Tables:
     }
     if inventory.groups:
         tables["sectors"] = sector_table(years, areas(regions, macro=False), inventory.pollutant)
+    if not set(inventory.rows.query("fuel == ''")["sector"]) <= set(inventory.sources):
+        tables["sector_codes"] = code_table(years, inventory.pollutant)
     pairs = _pairs(years, base_year)
     if pairs:
         tables |= change_tables(pairs, before=sizes, after=sizes)

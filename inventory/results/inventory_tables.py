@@ -7,9 +7,9 @@ import pandas as pd
 
 from inventory.core.inventory import Inventory, plant_proxy_keys, with_all_columns
 from inventory.core.pollutant import Pollutant
+from inventory.core.unit_words import require_fuel_factor_unit
 from inventory.emissions.phases import UNSTATED, likely_phases
 from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT
-from inventory.inputs.unit_words import factor_unit
 from inventory.results.manifest import RunManifest
 
 _ACTIVITY = [
@@ -76,5 +76,6 @@ def _phases_by_settings(row: Any, settings: dict[str, Any], pollutant: Pollutant
         return BOUND if row.fuel in pollutant.default_factors else UNSTATED
     if isinstance(factor, str):
         return ALL_PHASES
-    unit, scheme = factor_unit(given.get("unit") or FACTOR_UNIT, row.fuel)
-    return likely_phases(row.fuel, pollutant.roughly_as_teq(factor * unit.size, scheme or fuel.get("tef")), unit.base)
+    unit = require_fuel_factor_unit(given.get("unit") or FACTOR_UNIT, row.fuel)
+    teq_grams = pollutant.roughly_as_teq(factor * unit.grams, unit.scheme or fuel.get("tef"))
+    return likely_phases(row.fuel, teq_grams, unit.per[0])

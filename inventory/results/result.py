@@ -1,6 +1,6 @@
 """What a run and the other jobs return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -26,6 +26,7 @@ class Study:
     tables: dict[str, pd.DataFrame]
     assumptions: list[str]
     warnings: list[str]
+    facts: list[str] = field(default_factory=list)  # what it read
 
 
 class Result:

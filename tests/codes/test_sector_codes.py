@@ -8,14 +8,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from inventory.core.notes import Notes
-from inventory.emissions.sectors import GROUPS, is_household_code, nfr_group, sector_name
-from inventory.formats.table_files import read_sheets
-from inventory.inputs.sectors.annex_i import read_annex_masses
-from inventory.inputs.sectors.plant_files import list_plants
-from inventory.project.schema.sectors import Emissions, Plants
+from inventory.emissions.sectors import GROUPS, holds_households, nfr_code, sector_name
 from tests.manual import sections, table_rows
 from tests.settings.files import workbook
+from tests.support import listed_plants, row
 
 # The first two columns of the Annex I template, NFR 2019-1.
 NFR = {
@@ -52,10 +48,10 @@ def dotted(code):
 @pytest.mark.parametrize("spelt", [str, dotted, str.lower])
 def test_each_nfr_code_is_in_its_group(spelt):
     assert len(GROUP_OF) == 127
-    assert {code: nfr_group(spelt(code)) for code in GROUP_OF} == GROUP_OF
+    assert {code: nfr_code(spelt(code)).group for code in GROUP_OF} == GROUP_OF
     assert {code: sector_name(spelt(code)) for code in GROUP_OF} == GROUP_OF
-    assert [code for code in BELOW_THE_TOTAL if nfr_group(spelt(code))] == []
-    assert [code for code in GROUP_OF if is_household_code(spelt(code))] == ["1A4bi"]
+    assert [code for code in BELOW_THE_TOTAL if not nfr_code(spelt(code)).is_memo] == []
+    assert [code for code in GROUP_OF if holds_households(nfr_code(spelt(code)))] == ["1A4bi"]
 
 
 def test_each_groups_letter():
@@ -78,10 +74,8 @@ def test_each_groups_defaults_are_the_manuals():
 def annex_masses(shop, rows):
     head = [["COUNTRY:", "BE"], ["YEAR:", 2020], [None, None, "PCDD/ PCDF"], ["GNFR", "NFR Code", "g I-TEQ"]]
     workbook(shop, "annex.xlsx", {"2020": head + rows})
-    settings = Emissions(source="annex.xlsx")
-    masses = read_annex_masses(read_sheets(shop.folder / "annex.xlsx", settings), settings, Notes())
-    groups = {entry.fuel for entry in masses.entries}
-    return {group: sum(entry.amount for entry in masses.entries if entry.fuel == group) for group in groups}
+    table = shop.compute(emissions=[{"source": "annex.xlsx", "region": "West"}], activity=None).tables["sectors"]
+    return table[table["name"] == "West"].set_index("sector")["emission_g"].to_dict()
 
 
 def test_annex_i_without_its_column_of_groups(shop):
@@ -95,8 +89,12 @@ def test_annex_i_without_its_column_of_groups(shop):
     "key, alone", [("NO", 0), ("NA", 0), ("IE", 0), ("NE", math.nan), ("NR", math.nan), ("C", math.nan)]
 )
 def test_notation_keys_of_emission(shop, key, alone):
-    found = annex_masses(shop, [["A", "1A1a", key], ["J", "5C2", key], ["J", "5E", 0.7]])
-    assert found == pytest.approx({"A_PublicPower": alone, "J_Waste": 0.7}, nan_ok=True)
+    found = annex_masses(shop, [["J", "5C2", key], ["J", "5E", 0.7]])
+    assert found == pytest.approx({"J_Waste": 0.7})
+    others = "West,2020,5E,1,g\nEast,2020,5E,NO,g\n"
+    shop.write("a.csv", f"region,year,sector,amount,unit\nWest,2020,1A1a,{key},g\nEast,2020,1A1a,2,g\n{others}")
+    table = shop.compute(emissions=[{"source": "a.csv"}], activity=None).emissions
+    assert row(table, name="West", fuel="A_PublicPower")["emission_g"] == pytest.approx(alone, nan_ok=True)
 
 
 # Regulation (EC) 166/2006, Annex I: each sector's last letter, and some of the activities that it divides further.
@@ -118,20 +116,17 @@ def test_each_eprtr_activity_has_its_group(shop, bracket):
         for code in kg
         for place, (medium, pollutant) in enumerate(releases)
     )
-    plants = list_plants(shop.write("eprtr.csv", header + "".join(rows)), Plants(source="eprtr.csv"), Notes())
-    groups = [NOT_INDUSTRY.get(code) or NOT_INDUSTRY.get(code[0], "B_Industry") for code in kg]
-    assert [(plant.name, plant.sector) for plant in plants] == list(
-        zip([f"Plant {code}" for code in kg], groups, strict=True)
-    )
-    assert [plant.amount for plant in plants] == pytest.approx(list(kg.values()))
-    assert {plant.unit for plant in plants} == {"kg I-TEQ"}
+    plants = listed_plants(shop.write("eprtr.csv", header + "".join(rows))).set_index("name")
+    groups = {f"Plant {code}": NOT_INDUSTRY.get(code) or NOT_INDUSTRY.get(code[0], "B_Industry") for code in kg}
+    assert plants["sector"].to_dict() == groups
+    assert plants["emission_g"].to_dict() == pytest.approx({f"Plant {code}": 1000 * kg[code] for code in kg})
 
 
 def test_the_real_eprtr_files_names_of_sectors(data):
     path = data / "points" / "F1_4_Nordics_pcddf_and_hg.csv"
     rows = pd.read_csv(path).query("Pollutant.str.startswith('PCDD')")
-    sectors = [plant.sector for plant in list_plants(path, Plants(source=path.name), Notes())]
-    assert [sector == "J_Waste" for sector in sectors] == rows["EPRTR_SectorName"].str.startswith("Waste").tolist()
+    sectors = listed_plants(path, largest=1e9)["sector"]
+    assert (sectors == "J_Waste").tolist() == rows["EPRTR_SectorName"].str.startswith("Waste").tolist()
 
 
 def test_each_class_of_height(shop):
@@ -143,7 +138,7 @@ def test_each_class_of_height(shop):
     ]
     rows = [[f"Plant {number}", "B_Industry", number, 10.1, 52.05, 0.1 * number] for number in range(1, 6)]
     workbook(shop, "lps.xlsx", {"2020": head + rows})
-    heights = [plant.height_m for plant in list_plants(shop.folder / "lps.xlsx", Plants(source="lps.xlsx"), Notes())]
+    heights = listed_plants(shop.folder / "lps.xlsx")["stack_m"].tolist()
     breaks = [0, 45, 100, 150, 200, 250]
     assert heights == pytest.approx([(low + high) / 2 for low, high in pairwise(breaks)], abs=2.5)
     assert heights == [25, 70, 125, 175, 225]

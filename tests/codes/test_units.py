@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from scipy import constants as si
 
+from inventory.core.unit_words import air_unit, deposition_unit, factor_unit, fuel_factor_unit, fuel_unit, named_scheme
 from inventory.formats.scale_words import find_multiplier
-from inventory.inputs.stations.measurements import measured_unit
-from inventory.inputs.unit_words import air_unit, factor_unit, fuel_unit, named_scheme
 from inventory.inputs.weather.field_units import convert
 
 TCE, TOE = 7e9 * si.calorie_IT, 1e10 * si.calorie_IT  # in J
@@ -83,32 +82,39 @@ def close(expected, rel=1e-9):
 
 def test_masses_of_fuel():
     for words, kg in each(KILOGRAMS).items():
-        assert fuel_unit(words) == ("kg", close(kg)), words
+        assert fuel_unit(words)[:2] == ("kg", close(kg)), words
 
 
 def test_energies_of_fuel():
     """A tonne of coal equivalent is rounded to 29.31 GJ."""
     for words, joules in each(JOULES).items():
         is_coal = round(np.log10(joules / TCE), 9).is_integer()
-        assert fuel_unit(words) == ("gj", close(joules / si.giga, 1e-4 if is_coal else 1e-9)), words
+        assert fuel_unit(words)[:2] == ("gj", close(joules / si.giga, 1e-4 if is_coal else 1e-9)), words
 
 
 @pytest.mark.parametrize("prefix", PREFIXES)
 def test_masses_of_dioxin(prefix):
     grams = PREFIXES[prefix]
-    assert factor_unit(f"{prefix}g/t", "")[0] == ("kg", close(grams / 1000))
-    assert factor_unit(f"{prefix}g I-TEQ TJ-1", "") == (("gj", close(grams / 1000)), "i-tef")
-    assert air_unit(f"{prefix}g/m³") == (close(grams), None)
-    assert measured_unit(f"PCDD/F ({prefix}g m-3)")[:2] == ("concentration", close(grams))
+    for unit, per, size, scheme in [
+        (factor_unit(f"{prefix}g/t"), "kg", grams / 1000, None),
+        (factor_unit(f"{prefix}g I-TEQ TJ-1"), "gj", grams / 1000, "i-tef"),
+        (air_unit(f"{prefix}g/m³"), "m3", grams, None),
+    ]:
+        assert (unit.per, unit.grams, unit.scheme) == ((per,), close(size), scheme)
+
+
+@pytest.mark.parametrize("written", ["ng/kg", "ng kg-1", "ng/kg fuel", "ng per kg", "µg/t", "µg/Mg waste"])
+def test_fuels_and_sectors_read_a_factor_alike(written):
+    assert [factor_unit(written).grams, fuel_factor_unit(written).grams] == [close(si.nano)] * 2
 
 
 def test_areas_and_periods_of_deposition():
     days = {"d|day|天|日": 1, "week": si.week / si.day, "month|月": 365 / 12, "y|yr|year|a|annum|年": si.year / si.day}
     for period, length in each(days).items():
         for side, metres in {"cm": si.centi, "m": 1, "km": si.kilo}.items():
-            expected = ("deposition", close(si.nano / metres**2 / length))
-            assert measured_unit(f"ng/{side}2/{period}")[:2] == expected
-            assert measured_unit(f"ng {period}-1 {side}-2")[:2] == expected
+            expected = close(si.nano / metres**2 / length)
+            assert deposition_unit(f"ng/{side}2/{period}").grams == expected
+            assert deposition_unit(f"ng {period}-1 {side}-2").grams == expected
 
 
 def test_multiples():

@@ -218,7 +218,7 @@ def test_several_years_with_suspect_series_and_a_gap(services, tmp_path, pcddf):
     services.replies[eurostat("EL")] = eurostat_rows("EL", [*wood, (COAL, 2004, 10), (COAL, 2019, 40)])
     status, printed = pcddf("init", tmp_path / "new", "--country", "GR", "--years", 2019, 2004, "--years", 2010)
     assert status == 0
-    assert mentions(printed.splitlines(), "Warning", "biomass is zero in Greece (EL) (2004)")
+    assert mentions(printed.splitlines(), "Warning", "biomass is zero in Greece (2004)")
     assert mentions(printed.splitlines(), "Warning", "doubles or halves", "(2011)")
     assert mentions(printed.splitlines(), "Warning", "WorldPop has no raster of Greece in 2005")
     result = emissions_only(tmp_path / "new" / "project.toml")

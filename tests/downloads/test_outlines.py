@@ -10,7 +10,7 @@ import shapely
 
 import inventory
 from inventory.core.notes import Notes
-from inventory.formats.sheets import tidy
+from inventory.core.spelling import tidy
 from inventory.formats.vectors import read_features
 from tests.downloads.services import description, geojson, link, outlines, reply, un, un_rows
 from tests.downloads.test_country import G_PER_TJ, emissions_only, started

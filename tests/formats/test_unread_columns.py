@@ -224,7 +224,7 @@ def test_a_factor_table(shop, words):
     shop.write("factors.csv", f"fuel,factor,unit,note\ncoal,2,ng/kg,{words}")
     assert mentions(shop.refusal(factors=factors), "factors.csv, row 2, column D", "would change")
     shop.write("factors.csv", "fuel,factor (x1000),unit\ncoal,2,ng/kg")
-    assert mentions(shop.refusal(factors=factors), "factors.csv", "multiplier")
+    assert mentions(shop.refusal(factors=factors), "factors.csv", "(x1000)", "may not be plain")
     shop.write("factors.csv", "fuel,factor (ng/1000 kg),Remarks\ncoal,2000,a report")
     assert grams(shop.compute(factors=factors)) == pytest.approx(8)
 

@@ -11,7 +11,7 @@ from inventory import InputError
 from inventory.core.notes import Notes
 from inventory.formats.domains.ioapi import read_griddesc
 from inventory.inputs.release_profiles import read_release_profiles
-from inventory.inputs.stations.station_table import StationChoices, read_stations
+from inventory.inputs.stations import StationChoices, read_stations
 from inventory.jobs.preparation import prepare
 from inventory.project.schema.common import TableSettings
 from tests.inputs.fuel import test_layout_properties as layouts

@@ -12,20 +12,19 @@ from inventory.formats.domains.ioapi import read_griddesc
 from inventory.formats.domains.wrf import read_wrf
 from inventory.formats.names import Names
 from inventory.formats.raster_files import open_raster
-from inventory.inputs.fuel.share_table import read_share_table
+from inventory.inputs.fuel.scoped_tables import read_share_table
 from inventory.inputs.release_profiles import read_release_profiles
 from inventory.inputs.sectors.masses import database_factor
-from inventory.inputs.sectors.plant_files import list_plants
-from inventory.inputs.stations.station_table import StationChoices, read_stations
+from inventory.inputs.stations import StationChoices, read_stations
 from inventory.jobs.preparation import prepare
 from inventory.project.schema.common import TableSettings
 from inventory.project.schema.fuel import ShareTable
 from inventory.project.schema.places import ProxySettings
-from inventory.project.schema.sectors import DatabaseFactor, Plants
+from inventory.project.schema.sectors import DatabaseFactor
 from inventory.spatial.grid import Window
 from tests.jobs.model_files import PROJECTIONS, wrfinput
 from tests.settings.files import workbook
-from tests.support import CRS, X, Y
+from tests.support import CRS, X, Y, listed_plants
 
 few = settings(max_examples=12)
 AMOUNT = st.integers(1, 99_999).map(lambda number: number / 100)
@@ -44,8 +43,10 @@ def table(shop, data, header, rows):
     return shop.write("table.csv", "\n".join(lines) + "\n")
 
 
-def placed(plants):
-    return sorted((plant.x, plant.y, plant.amount) for plant in plants)
+def placed(path, grams=1):
+    plants = listed_plants(path, largest=1e9, add=True)
+    figures = plants[["x", "y", "emission_g"]] / [1, 1, grams]
+    return sorted(map(tuple, figures.astype(float).round(6).to_numpy()))
 
 
 def in_degrees(plants):
@@ -80,7 +81,7 @@ def test_annex_i_adds_its_codes_in_their_groups(shop, data, masses):
 def test_a_table_of_plants(shop, data, plants):
     rows = [(f"Plant {n}", "J_Waste", *plant, "g", 30) for n, plant in enumerate(in_degrees(plants))]
     path = table(shop, data, ["name", "sector", "lon", "lat", "amount", "unit", "height"], rows)
-    assert placed(list_plants(path, Plants(source=path.name), Notes())) == in_degrees(plants)
+    assert placed(path) == in_degrees(plants)
 
 
 @few
@@ -90,7 +91,7 @@ def test_e_prtr_gives_only_dioxins_to_air(shop, data, plants):
     releases = [("PCDD + PCDF (dioxins + furans) (as Teq)", "AIR"), ("PCDD + PCDF", "WATER"), ("Mercury", "AIR")]
     rows = [(*plant, "Works", 2019, "5(b)", *release) for plant in in_degrees(plants) for release in releases]
     path = table(shop, data, [*header, "Pollutant", "TargetRelease"], rows)
-    assert placed(list_plants(path, Plants(source=path.name), Notes())) == in_degrees(plants)
+    assert placed(path, grams=1000) == in_degrees(plants)
 
 
 @few
@@ -104,10 +105,10 @@ def test_annex_vi(shop, plants, height_class):
     ]
     rows = [["Works", "B_Industry", height_class, *plant] for plant in [*in_degrees(plants), (1, 2, "NA")]]
     workbook(shop, "lps.xlsx", {"LPS": head + rows})
-    found = list_plants(shop.folder / "lps.xlsx", Plants(source="lps.xlsx"), Notes())
-    assert placed(found) == in_degrees(plants)
+    assert placed(shop.folder / "lps.xlsx") == in_degrees(plants)
     edges_m = [0, 45, 100, 150, 200, 1000]
-    assert all(edges_m[height_class - 1] < plant.height_m < edges_m[height_class] for plant in found)
+    heights = listed_plants(shop.folder / "lps.xlsx", add=True)["stack_m"]
+    assert heights.between(edges_m[height_class - 1], edges_m[height_class]).all()
 
 
 @few
@@ -147,7 +148,7 @@ def test_appliance_shares(shop, data, stoves, in_percent):
     rows = [["West", stoves / scale, (100 - stoves) / scale], ["East", 100 / scale, 0]]
     path = table(shop, data, ["region", "stove", "boiler"], rows)
     names = Names({"West": ["West"], "East": ["East"]})
-    found = read_share_table(path, ShareTable(source=path.name), "coal", ["stove", "boiler"], ["coal"], names)
+    found = read_share_table(path, ShareTable(source=path.name), "coal", ["stove", "boiler"], ["coal"], names, Notes())
     assert sorted(shares["stove"] for shares in found.values()) == pytest.approx([stoves / 100, 1])
 
 
@@ -155,9 +156,9 @@ def test_appliance_shares(shop, data, stoves, in_percent):
 @given(st.data(), PLANTS, st.sampled_from(["fg/m3", "pg I-TEQ/m3", "ng m-3", "pg/m2/day"]))
 def test_stations(shop, data, stations, unit):
     path = table(shop, data, ["lon", "lat", f"PCDD/F ({unit})"], in_degrees(stations))
-    found = read_stations(path, TableSettings(), StationChoices(None, None, None, None, None), Notes())
-    assert sorted(zip(found.points.x, found.points.y, found.measurements.values, strict=True)) == in_degrees(stations)
-    assert found.measurements.unit.size == pytest.approx({"f": 1e-15, "p": 1e-12, "n": 1e-9}[unit[0]], rel=1e-9, abs=0)
+    found = read_stations(path, TableSettings(), StationChoices(unit=None, crs=None, by=None, kind=None), Notes())
+    assert sorted(zip(found.points.x, found.points.y, found.values, strict=True)) == in_degrees(stations)
+    assert found.unit.grams == pytest.approx({"f": 1e-15, "p": 1e-12, "n": 1e-9}[unit[0]], rel=1e-9, abs=0)
 
 
 @few

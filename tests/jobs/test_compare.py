@@ -121,7 +121,7 @@ def test_a_gap_in_a_compared_year_is_not_hidden_by_another_year(shop, gaps):
 def test_a_gap_between_two_years_of_one_run(shop, gaps):
     run = gaps("a", [2010, 2019], unknown=[2010])
     warnings = inventory.compare(run, run, shop.out, years=(2010, 2019)).warnings
-    assert mentions(warnings, "Only one of 2010 and 2019 has a figure for J_Waste in East")
+    assert mentions(warnings, "Only one of 2010 and 2019 has a figure for", "J_Waste in East")
 
 
 def test_the_terminal_shows_every_years_total(shop, pcddf):

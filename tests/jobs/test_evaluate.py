@@ -232,11 +232,11 @@ def test_warnings(evaluate, columns, words):
         ({"a (fg/m3)": MEASURED, "b (fg/m3)": MEASURED}, {}, "unclear which column"),
         ({"PM10 (µg/m3)": MEASURED}, {}, "unclear which column"),
         ({HEADING: -MEASURED}, {}, "row 2, column D: the measurement -13 is negative"),
-        ({"10^-3 pg/m3": MEASURED}, {}, "multiplier"),
+        ({"10^-3 pg/m3": MEASURED}, {}, "may not be plain"),
         ({HEADING: MEASURED, "multiplier": 1000}, {}, "multiplier"),
         ({HEADING: MEASURED, "remark": ["in thousands", "as is"] * 6}, {}, "thousands"),
         ({"value": MEASURED, "unit": ["fg/m3", "pg/m2/d"] * 6}, {}, "mixes"),
-        ({HEADING: MEASURED, "pollutant": ["PCDD/F", "PCB"] * 6}, {}, "several substances"),
+        ({HEADING: MEASURED, "pollutant": ["HCB", "PCB"] * 6}, {}, "unclear which is meant"),
         ({HEADING: MEASURED, "lon": LAT, "lat": LON}, {}, "not swapped"),
         ({HEADING: MEASURED}, {"base": {"x": EAST, "y": NORTH}}, "no CRS"),
         ({HEADING: MEASURED}, {"base": {"station": NAMES}}, 'no column "lon"'),
@@ -272,3 +272,25 @@ def test_the_command_writes_tables_and_figures(run, evaluate, tmp_path, pcddf, o
     picture = picture[:, : int(0.8 * picture.shape[1])]
     red_rows, _ = np.nonzero((picture == (0xB2, 0x18, 0x2B)).all(axis=2))
     assert red_rows.size > 50 and red_rows.min() > picture.shape[0] / 2
+
+
+@pytest.mark.parametrize("heading", ["Air Pollutant", "Stoff"])
+def test_rows_of_other_pollutants_are_left_out(evaluate, heading):
+    study = evaluate({heading: ["PCDD/F", "Lead"] * 6, HEADING: MEASURED})
+    np.testing.assert_allclose(ratios(study), (MODELLED / MEASURED)[::2], rtol=1e-5)
+    assert mentions(study.facts, "6 of 12 rows", "6 for their pollutant")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Sampling year": 2019, HEADING: MEASURED},
+        {"采样年份": 2019, HEADING: MEASURED},
+        {"c 2019 (fg TEQ/m3)": MEASURED},
+    ],
+)
+def test_the_stations_year_chooses_the_map(shop, evaluate, columns):
+    shop.fuel([(name, year, "coal", year - 2018) for name in ("West", "East") for year in (2019, 2020)])
+    both = shop.compute(output={"layers": ["concentration"]})
+    modelled = evaluate(columns, against=both).tables["pairs"]["modelled"]
+    np.testing.assert_allclose(modelled, cells(both, "concentration", 2019)[ROWS, COLUMNS], rtol=1e-6)

@@ -15,6 +15,10 @@ ACCEPTED = {
     "project/grid/resolution no longer takes {'type': 'number', 'exclusiveMinimum': 0}",
     "project/grid/bounds/* no longer takes {'type': 'number'}",
 }
+# `columns` takes any role now, with one heading or several. tests/settings/test_fuel_use.py runs the former ones.
+ACCEPTED |= {
+    f"project/activity/*/columns/{role} is gone" for role in ("region", "year", "fuel", "unit", "amount", "amount/*")
+}
 
 
 def call_breaks(old, new):

@@ -121,6 +121,14 @@ def test_a_workbooks_sheet_and_column_without_a_foreign_row(shop):
     np.testing.assert_allclose(found, west_and_east(6, 8), rtol=1e-6)
 
 
+@covers("air.FIELD.where", "air.FIELD.columns")
+def test_a_tables_rows_and_columns_are_chosen(shop):
+    shop.write("air.csv", "Gebiet,Lauf,Wert\nWest,a,1\nEast,a,3\nWest,b,5\nEast,b,7\n")
+    columns = {"region": "Gebiet", "amount": "Wert"}
+    found = concentration(shop, source="air.csv", where={"Lauf": "b"}, columns=columns)
+    np.testing.assert_allclose(found, west_and_east(5, 7), rtol=1e-6)
+
+
 @covers("air.FIELD.encoding", "air.FIELD.decimal")
 @pytest.mark.parametrize("decimal, scale", [(",", 1), (".", 1000)])
 def test_a_tables_encoding_and_decimal_mark(shop, decimal, scale):

@@ -136,7 +136,7 @@ def test_a_missing_figure_stays_missing(shop):
         (FROM_TABLE, "region,stove,pellet\nWest,0.5,0.3\n", ["shares.csv, row 2", "add up to 0.8"]),
         (FROM_TABLE, "region,stove,pellet\nWest,1.5,-0.5\n", ["row 2, column C", "negative"]),
         (FROM_TABLE, "region,stove,pellet\nWest,1,0\n", ["no shares", "East"]),
-        (FROM_TABLE, "region,stove,pellet\nWest,1,0\nWest,0,1\n", ["row 3", "repeats"]),
+        (FROM_TABLE, "region,stove,pellet\nWest,1,0\nWest,0,1\n", ["row 3", "duplicate"]),
         (FROM_TABLE, "region,stove,pellet,boiler\nWest,1,0,1\n", ['"boiler"', "not understood"]),
         (FROM_TABLE, "appliance,share\nstove,0.5\npelet,0.5\n", ["row 3", 'Did you mean "pellet"']),
     ],

@@ -133,3 +133,40 @@ def test_a_census_of_smaller_units_and_two_years(shop):
     result = shop.compute(proxies={"population": census | {"add": True}})
     assert row(result.tables["regions"], name="West")["people"] == pytest.approx(400)
     assert cells(result)[:, :5].sum() == pytest.approx(0.75 * 0.53e6)
+
+
+@covers("regions.where")
+def test_regions_of_one_level_in_a_layer_of_several(shop):
+    shapes = {"Both": box(0, 0, 20, 10), "West": box(0, 0, 10, 10), "East": box(10, 0, 20, 10)}
+    shop.regions(shapes, level=[0, 1, 1])
+    result = shop.compute(regions=shop.settings["regions"] | {"where": {"level": 1}})
+    assert cells(result) == pytest.approx(shop.expected, rel=1e-6)
+
+
+def test_a_census_as_eurostat_gives_it(shop):
+    shop.write("people.tsv", "unit,geo\\time\t2020 \t2019 \nTHS,West\t120 b\t119 \nTHS,East\t80 \t79 e\n")
+    census = {"source": "people.tsv", "kind": "count", "boundaries": "regions.gpkg", "key": "name", "column": "2020"}
+    result = shop.compute(proxies={"population": census})
+    assert row(result.tables["regions"], name="West")["people"] == pytest.approx(120_000)
+    assert not mentions(result.warnings, "not read")
+
+
+def test_a_factor_in_each_row_of_fuel(shop):
+    rows = "West,2021,coal,100,kt,2\nEast,2021,coal,300,kt,0.7\n"
+    shop.write("fuel.csv", "region,year,fuel,amount,unit,Emission factor (ng I-TEQ/kg)\n" + rows)
+    assert [grams(shop.compute(), name) for name in ("West", "East")] == pytest.approx([0.2, 0.21])
+
+
+def test_the_uns_heating_values_are_pointed_out(shop):
+    headings = "REF_AREA,COMMODITY,TRANSACTION,TIME_PERIOD,OBS_VALUE,UNIT_MULT,UNIT_MEASURE,CONVERSION_FACTOR"
+    shop.write("fuel.csv", f"{headings}\n276,0200,1231,2021,100,3,TN,9.0\n")
+    activity = [{"source": "fuel.csv", "split": True}]
+    assert mentions(shop.check(activity=activity).warnings, "9.0 MJ/kg", "heating_value")
+    cured = shop.compute(activity=activity, fuels={"coal": {"factor": "emep-coal", "heating_value": 9}})
+    assert grams(cured) == pytest.approx(900e3 * 800e-9)
+
+
+def test_semicolons_within_quotes_separate_nothing(shop):
+    names = '"West","{}; Some County; Some State","2021","{}"\n'
+    shop.write("fuel.csv", '"region","NAME; in; full","year","coal (kt)"\n' + names.format("Tract 1", 100))
+    assert grams(shop.compute()) == pytest.approx(100 * G_PER_KT)

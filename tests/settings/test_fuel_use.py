@@ -56,7 +56,7 @@ def test_a_table_of_one_region(shop):
     assert np.isnan(cells(result)[:, :-10]).all()
 
 
-@covers(*(f"activity.columns.{name}" for name in HEADING))
+@covers("activity.columns")
 def test_named_columns_come_before_recognised_ones(shop):
     shop.write(
         "fuel.csv",

@@ -187,6 +187,23 @@ def test_lines_weigh_their_length_times_a_column(shop):
     assert found[9, 0] == pytest.approx(2 * 0.625 / 25, rel=1e-6)
 
 
+def test_where_chooses_lines_and_one_polygon_does_not_hide_them(shop):
+    lines = [shapely.LineString([(X + west, Y + 500), (X + west + 1000, Y + 500)]) for west in (0, 3000, 12_000)]
+    shapes = [*lines, box(6.25, 6.25, 6.75, 6.75)]
+    roads = gpd.GeoDataFrame({"kind": ["main", "track", "main", "main"]}, geometry=shapes, crs=CRS)
+    roads.to_file(shop.folder / "roads.gpkg")
+    result = shop.compute(**by_weights(shop, "roads.gpkg", where={"kind": "main"}))
+    found = cells(result, "emission_J_Waste") / 1e6
+    assert [found[9, 0], found[9, 3], found[3, 6], found[9, 12]] == pytest.approx([2 / 3, 0, 4 / 3, 4], rel=1e-6)
+    assert mentions(result.warnings, "1 polygons among its lines")
+
+
+def test_classes_of_land_cover_are_no_weights(shop):
+    shop.raster("cover.tif", np.resize([112, 211, 311], (10, 20)).astype("int16"))
+    assert mentions(shop.check(**by_weights(shop, "cover.tif")).warnings, "map of classes")
+    assert not mentions(shop.check(**by_weights(shop, "people.tif")).warnings, "map of classes")
+
+
 def test_the_streets_of_sao_paulo_against_shapely(shop, data):
     crs = "+proj=laea +lat_0=-23.6 +lon_0=-46.6 +datum=WGS84"
     streets = gpd.read_file(data / "lines" / "streets.shp").to_crs(crs).geometry.to_numpy()

@@ -78,7 +78,7 @@ def test_codes_and_their_groups(written, group):
 def test_codes_are_added_in_their_group_but_not_to_it(shop):
     rows = "West,2021,5C1a,1,g\nWest,2021,5.E,2,g\nWest,2021,Total,3,g\n"
     assert grams(shop.compute(**masses(shop, rows), activity=None)) == pytest.approx(3)
-    assert "both as a whole and by its NFR codes" in shop.refusal(**masses(shop, rows + "West,2021,J_Waste,3,g\n"))
+    assert "both as a whole" in shop.refusal(**masses(shop, rows + "West,2021,J_Waste,4,g\n"))
     assert "duplicate" in shop.refusal(**masses(shop, rows + "West,2021,5E,2,g\n"))
 
 
@@ -173,7 +173,6 @@ def test_the_real_database(shop, data):
         ("West,2021,J,1,g\n", {"unit": "mg"}, 'sets unit = "mg"'),
         ("West,2021,J,1,g\n", {"region": "East"}, 'sets region = "East"'),
         ("West,2021,coal,1,g\n", {}, "both a fuel and a sector"),
-        ("".join(f"West,2021,kind{number},1,g\n" for number in range(21)), {}, "Keep at most 20"),
     ],
 )
 def test_what_is_refused(shop, rows, settings, words):

@@ -10,7 +10,7 @@ import xarray as xr
 
 import inventory
 from inventory import InputError
-from tests.support import CRS, X, box, mentions
+from tests.support import CRS, PAPERS, X, box, grams, mentions, paper
 
 AIR = {"temperature": 8, "precipitation": 50}
 
@@ -81,3 +81,29 @@ def test_a_piece_across_greenwich_of_a_grid_from_0_to_360():
     turned = emission.assign_coords(lon=emission["lon"] % 360).sortby("lon")
     with pytest.warns(UserWarning, match="smooth towns away"):
         xr.testing.assert_allclose(inventory.disperse(turned, **AIR), inventory.disperse(emission, **AIR))
+
+
+def test_a_frames_scheme_and_unit_count(project):
+    masses = pd.DataFrame({"region": ["West"], "year": 2019, "sector": "Kilns", "amount": 3.0})
+    project = {key: value for key, value in project.items() if key != "activity"} | {"emissions": masses}
+    masses.attrs = {"units": "mg", "tef": "i-tef"}
+    assert grams(inventory.run(project), year=2019) == pytest.approx(0.003)
+    masses.attrs["tef"] = "mass"
+    assert mentions(inventory.check(project).warnings, "converted from mass to i-tef")
+
+
+def test_the_unit_of_a_frame_of_samples():
+    samples = paper("lin2010_table3_air_pg_m3")
+    weather = pd.read_csv(PAPERS / "lin2010_weather.csv")
+    in_attributes = 1000 * samples
+    in_attributes.attrs["units"] = "fg/m3"
+    expected = inventory.site(weather, samples).tables["summary"]
+    for frame in in_attributes, (1000 * samples).rename_axis(columns="fg/m3"):
+        pd.testing.assert_frame_equal(inventory.site(weather, frame).tables["summary"], expected)
+
+
+def test_shares_that_a_table_overrules_are_reported(project):
+    stoves = {"old": {"factor": "emep-wood-stove", "share": 0.9}, "new": {"factor": "emep-wood-pellet", "share": 0.1}}
+    shares = pd.DataFrame({"region": ["West", "East", "Hills"], "old": [0.5, 0, 1], "new": [0.5, 1, 0]})
+    fuels = {"coal": {"appliances": stoves, "appliance_shares": shares}}
+    assert mentions(inventory.check(project | {"fuels": fuels}).warnings, "shares under [fuels.coal.appliances]")

@@ -61,7 +61,7 @@ def run_sources(run: RunFolder, profile_files: list[str], notes: Notes) -> list[
             name=name,
             profile=_temporal_profile(name, sector, given, notes),
             months={year: _months(manifest, name, year, given[MONTHS]) for year in manifest.years},
-            height_m=_height_m(manifest, sector),
+            height_m=_height_m(manifest, name, sector),
             bands=given[HEIGHTS],
             plants=plants[plants["sector"] == name],
         )
@@ -93,8 +93,8 @@ def _months(manifest: RunManifest, name: str, year: int, given: Weights | None) 
     return np.array(manifest.months_of(name, year))
 
 
-def _height_m(manifest: RunManifest, sector: str) -> float:
-    own = manifest.settings.get("sectors", {}).get(sector, {}).get("release_height")
+def _height_m(manifest: RunManifest, name: str, sector: str) -> float:
+    own = manifest.settings.get("sectors", {}).get(name, {}).get("release_height")
     heights = own, GROUPS.get(sector, Group()).release_height_m, manifest.settings["air"]["release_height"]
     return next(height for height in heights if height is not None)
 

@@ -8,11 +8,11 @@ import numpy as np
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS, Pollutant
+from inventory.core.unit_words import require_fuel_factor_unit
 from inventory.core.wording import note
 from inventory.emissions import published_factors
 from inventory.emissions.factors import Factor
 from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT
-from inventory.inputs.unit_words import factor_unit
 from inventory.project.schema.fuel import FactorSettings, FuelSettings
 
 _MOST_TIMES_USUAL = 20  # a larger factor with no unit may well be per GJ
@@ -28,7 +28,7 @@ class StatedFactor(NamedTuple):
 
 
 def make_factor(stated: StatedFactor, unit: str, place: str) -> Factor:
-    grams, tef = factor_unit(unit, place)
+    known = require_fuel_factor_unit(unit, place)
     value, sd, low, high = stated
     has_range = not (np.isnan(low) and np.isnan(high))
     if has_range and not np.isnan(sd):
@@ -41,13 +41,13 @@ def make_factor(stated: StatedFactor, unit: str, place: str) -> Factor:
         raise InputError(f"{place}: a factor of zero cannot have a standard deviation. Remove it.")
     scale = value or 1
     return Factor(
-        grams=value * grams.size,
-        base=grams.base,
-        tef=tef,
+        grams=value * known.grams,
+        base=known.per[0],
+        tef=known.scheme,
         cv=sd / scale,
         low=low / scale,
         high=high / scale,
-        is_teq="teq" in unit.lower(),
+        is_teq=known.is_teq,
         place=place,
     )
 
@@ -89,7 +89,7 @@ def _given_factor(settings: FactorSettings, unit: str | None, tef: str | None, p
 def _named_factor(name: str, settings: FactorSettings, place: str, notes: Notes) -> Factor:
     """The published one, with the project's own spread if it has one."""
     named = published_factors.NAMED_FACTORS[name]
-    if settings.unit and factor_unit(settings.unit, place)[0] != factor_unit(published_factors.UNIT, place)[0]:
+    if settings.unit and not _is_unit(settings.unit, published_factors.UNIT, place):
         raise InputError(f'{place}: "{name}" is in {published_factors.UNIT}, not in {settings.unit}. Remove unit.')
     if settings.phases == BOUND:
         raise InputError(f'{place}: "{name}" counts all phases. Remove phases.')
@@ -111,6 +111,10 @@ def _named_factor(name: str, settings: FactorSettings, place: str, notes: Notes)
     return replace(make_factor(stated, published_factors.UNIT, place), phases=ALL_PHASES, is_named=True)
 
 
+def _is_unit(written: str, expected: str, place: str) -> bool:
+    return require_fuel_factor_unit(written, place).is_like(require_fuel_factor_unit(expected, place))
+
+
 def _no_unit(place: str) -> InputError:
     return InputError(f'{place} has a factor but no unit. Add one, such as unit = "ng/kg" or "ng/GJ".')
 
@@ -126,7 +130,7 @@ def _default_factor(
 ) -> Factor:
     """The paper's, with the fuel's own spread if it has one."""
     place = f"fuels.{name}"
-    if fuel.unit and factor_unit(fuel.unit, place)[0] != factor_unit(FACTOR_UNIT, place)[0]:
+    if fuel.unit and not _is_unit(fuel.unit, FACTOR_UNIT, place):
         raise InputError(f'{place} has unit = "{fuel.unit}" but no factor. Add the factor in that unit.')
     if fuel.phases == ALL_PHASES:
         raise InputError(f"{place}: the default counts only PCDD/Fs bound to PM2.5. Remove phases, or give a factor.")

@@ -3,9 +3,9 @@
 import re
 
 from inventory.core.errors import InputError, suggestion
+from inventory.core.spelling import plain
 from inventory.emissions.published_factors import FUEL_ALIASES
 from inventory.formats.names import Names
-from inventory.formats.spelling import plain
 
 FUEL_HEADINGS = ("fuel", "fuels", "fuel type", "燃料", "燃料类型", "燃料种类", "能源品种", "品种")
 

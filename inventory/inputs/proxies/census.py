@@ -13,11 +13,11 @@ from inventory.core.notes import Notes
 from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
 from inventory.formats.scale_words import Multiplier, heading_multipliers
-from inventory.formats.selection import rows_where
 from inventory.formats.sheets import text
-from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table, read_table
-from inventory.formats.unread import find_scales, is_scale_heading
-from inventory.inputs.qualifiers import captions
+from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table
+from inventory.formats.unread import Scale, is_scale_heading
+from inventory.inputs.tables.reader import UNIT, Role, check_other_columns, read_table
+from inventory.inputs.tables.units import captions
 from inventory.project.schema.places import ProxySettings
 
 _PEOPLE_HEADINGS = ("population", "people", "pop", "人口数_合计", "总人口", "常住人口", "人口数", "人口")
@@ -41,24 +41,33 @@ class Census(NamedTuple):
 def read_census(path: Source, settings: ProxySettings, notes: Notes) -> Census:
     if settings.kind != "count":
         raise InputError(f'{path.name}: a census table must hold counts. Set kind = "count".')
-    named = [name for name in (settings.region_column, settings.key) if name]
-    headings = [*named, *CODE_HEADINGS, *reversed(REGION_HEADINGS)]
-    table = rows_where(read_table(path, settings, headings), settings.where, notes)
-    if settings.region_column:
-        headings = [settings.region_column]
+    region = Role((*filter(None, [settings.key]), *CODE_HEADINGS, *reversed(REGION_HEADINGS), "geo"))
+    roles = {"region": region, "unit": UNIT, "amount": Role(_PEOPLE_HEADINGS, guess=_people_column, marks_header=False)}
+    table = read_table(path, settings, roles, notes)
     as_grid = "If it is a grid, keep only x, y and the people, in that order, and save it as UTF-8."
-    key = table.require(headings, f"Name the regions' column with region_column. {as_grid}")
-    column = table.require(_people_headings(table, key, settings.column), "Name the people's column with column.")
-    scale = people_per_unit(table, column)
-    people = table.values(column)
+    key = table.needed("region", f"Name the regions' column with region_column. {as_grid}")
+    if table.column("amount") is None:
+        table.require(_PEOPLE_HEADINGS, "Name the people's column with column.")
+    column = table.needed("amount")
+    people = sum(map(table.values, table.roles["amount"]), np.zeros(len(table.rows)))
     counted = replace(table, rows=list(compress(table.rows, ~np.isnan(people))))
-    raise_problems(
-        found.problem()
-        for found in find_scales(counted, {key, column}, notes)
-        if not (found.in_every_row and found.size == scale)  # it repeats the heading
-    )
+    scales = check_other_columns(counted, roles, notes, understood=table.taken_columns - {table.column("unit")})
+    scale = _common_scale(table, scales)
     notes.tell('{}: people are read from the column "{}", times {:,.0f}.', path.name, table.heading(column), scale)
     return Census(table, key, people * scale, column, settings)
+
+
+def _common_scale(table: Table, scales: list[Scale]) -> float:
+    """That of the heading or the titles, or else of a column of units that says the same in every row."""
+    in_headings = {people_per_unit(table, each) for each in table.roles["amount"]}
+    if len(in_headings) > 1:
+        raise InputError(f"{table.sheet.label}: the columns of people differ in their scales. Convert them to one.")
+    (scale,) = in_headings
+    units = set(table.texts("unit"))
+    if scale == 1 and len(units) == 1:
+        scale = next((each.size for each in scales if each.size and each.words in units), 1.0)
+    raise_problems(found.problem() for found in scales if not (found.in_every_row and found.size == scale))
+    return scale
 
 
 def people_by_code(census: Census, codes: list[str], notes: Notes) -> dict[str, float]:
@@ -75,9 +84,7 @@ def people_by_code(census: Census, codes: list[str], notes: Notes) -> dict[str, 
             continue
         label = text(table.rows[own[0]].cells[census.key])
         repeats = Repeats(what=label, rows=[_as_repeat(census, index) for index in own], is_whole=label.__eq__)
-        if not settings.add:
-            raise repeats.refusal(settings.where)
-        people[code] = sum(part.amount for part in repeats.parts(settings.where, notes))
+        people[code] = sum(part.amount for part in repeats.parts(settings.add, settings.where, notes))
         notes.assume("{}: rows of the same area are parts of it, and are added.", table.sheet.label)
     return people
 
@@ -100,15 +107,12 @@ def compare_total(census: Census, stated: float, placed: float, notes: Notes) ->
         )
 
 
-def _people_headings(table: Table, key: int, setting: str | None) -> list[str]:
-    """The project's own choice, or else the only column of figures, or else the usual names."""
-    if setting:
-        return [setting]
-    numeric = [table.heading(column) for column in table.numeric_columns(besides=[key])]
-    figures = [heading for heading in numeric if not is_scale_heading(heading)]
-    if len(figures) == 1 and not _NOT_PEOPLE.search(figures[0]):
-        return figures
-    return list(_PEOPLE_HEADINGS)
+def _people_column(table: Table, headed: list[int]) -> int | None:
+    """The only column of figures, or else one with a usual heading."""
+    figures = [each for each in table.numeric_columns(table.taken_columns) if not is_scale_heading(table.heading(each))]
+    if len(figures) == 1 and not _NOT_PEOPLE.search(table.heading(figures[0])):
+        return figures[0]
+    return table.find(_PEOPLE_HEADINGS, among=headed)
 
 
 def _is_doubtful(multiplier: Multiplier) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.wording import note
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
@@ -97,6 +98,8 @@ def _join_to_codes(census: Census, codes: list[str], notes: Notes) -> np.ndarray
             row_codes.append(names.require(label, table.sheet.place(row, census.key)))
     problems.raise_any()
     people = people_by_code(census, row_codes, notes)
+    table.account.leave_out(compress(table.rows, map(_TOTAL_ROW.__eq__, row_codes)), note("as totals"))
+    table.tell(notes)
     joined = np.array([people.get(code, np.nan) for code in codes])
     compare_total(census, stated=people.get(_TOTAL_ROW, np.nan), placed=np.nansum(joined), notes=notes)
     return joined

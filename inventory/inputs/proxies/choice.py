@@ -6,6 +6,7 @@ from typing import NamedTuple
 from inventory.core.errors import InputError, require_choice
 from inventory.core.notes import Notes
 from inventory.core.wording import listing
+from inventory.emissions.point_sources import Sector
 from inventory.model.layers import POPULATION
 from inventory.model.saturation import SMOOTHING_M
 from inventory.model.setup import AREA, Saturated
@@ -33,7 +34,7 @@ class ProxyChoice:
 
 
 def choose_proxies(
-    project: Project, fuels: list[str], sectors: list[str], years: list[int], notes: Notes
+    project: Project, fuels: list[str], sectors: dict[str, Sector], years: list[int], notes: Notes
 ) -> ProxyChoice:
     """`fuels` include the `sectors` that are spread. A fault goes to `notes`, so that the others are still checked."""
     names = list(project.proxies)
@@ -53,7 +54,7 @@ def choose_proxies(
         return file.key
 
     def choose_for(fuel: str) -> None:
-        settings = project.sector(fuel) if fuel in sectors else project.fuel(fuel)
+        settings = project.sector(fuel, sectors[fuel].group) if fuel in sectors else project.fuel(fuel)
         place = f"sectors.{fuel}" if fuel in sectors else f"fuels.{fuel}"
         verb = "emitted" if fuel in sectors else "burnt"
         name = _proxy_of(place, settings.proxy or usual, names)

@@ -52,6 +52,7 @@ def join_to_counties(census: Census, notes: Notes) -> np.ndarray:
     total = np.nansum(placed)
     _warn_of_unmatched(census.place, total, np.nansum(on_own_rows), others.stray_names, notes)
     compare_total(census, others.nation, total, notes)
+    census.table.tell(notes)
     return placed
 
 
@@ -112,16 +113,22 @@ def _other_rows(
     """`parents` are the codes of all prefectures and provinces, and `given` those that have a row with a figure."""
     others = _OtherRows()
     problems = []
+    above = ""  # the prefecture of the last row with a code
     for index, (row, code, count) in enumerate(zip(census.table.rows, codes, census.people, strict=True)):
+        above = china.prefecture_of(code) if code else above
         if code in counties or code in parents or np.isnan(count):
             continue
         names = _names(row)
         if _is_nation(code, names):
             others.nation = count
+            census.table.account.leave_out([row], note("as totals"))
             continue
         home = _home(code, names, parents)
         if home is None and not code and _is_subtotal(count, codes[index + 1 :], census.people[index + 1 :]):
+            census.table.account.leave_out([row], note("as subtotals"))
             continue
+        if home is None and not code and above in given:  # whose own row then holds its people
+            home = above
         if home is None:
             problems.append(
                 f"{census.table.sheet.place(row, census.key)}: no county, prefecture or province fits this row. "

@@ -1,20 +1,26 @@
 """Areas with a number of people each, from polygons or from a census, and the checks that both kinds need."""
 
 from dataclasses import dataclass, field
+from itertools import chain, compress
 
 import numpy as np
 import shapely
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.spelling import plain
 from inventory.core.wording import listing, note
-from inventory.formats.in_memory import Source, as_cell
-from inventory.formats.numbers import Numbers
-from inventory.formats.vectors import Features, read_features
+from inventory.formats.in_memory import Source
+from inventory.formats.tables import Table
+from inventory.formats.vector_files import dataset_name
+from inventory.formats.vectors import RawLayer, as_features, read_layer
+from inventory.inputs.proxies.raster_proxy import warn_of_classes
+from inventory.inputs.tables.reader import Role, layer_table, with_roles
 from inventory.project.schema.places import ProxySettings
 from inventory.spatial.polygons import nested_pairs
 from inventory.spatial.projection import are_intact, project_shapes
 
+WEIGHT = {"amount": Role(guess=lambda *_: None)}  # a layer's weights are never guessed
 _FEW_PEOPLE = 0.01  # of all
 _M2_PER_KM2 = 1e6
 
@@ -73,10 +79,28 @@ def check_counted_once(areas: PeopledAreas, in_regions: np.ndarray, kind: str, n
     notes.warn(message)
 
 
+def layer_of_weights(file: str, layer: RawLayer, settings: ProxySettings, notes: Notes) -> Table:
+    """A table of the features that `where` keeps. Only the columns that the settings name are read."""
+    named = {plain(name) for name in chain(settings.where, *settings.named_columns.values())}
+    attributes = layer.attributes
+    if named <= set(map(plain, attributes)):
+        attributes = attributes[[name for name in attributes if plain(name) in named]]
+    if settings.add:
+        raise InputError(f"{file} is a layer, whose features all count, so add does not apply. Remove it.")
+    return with_roles(layer_table(file, attributes, len(layer.shapes), settings.decimal), settings, WEIGHT, notes)
+
+
 def read_polygon_areas(path: Source, settings: ProxySettings, crs: str, notes: Notes) -> PeopledAreas:
     """`crs` is the grid's."""
-    features = read_features(path, settings.layer, settings.crs, settings.encoding, notes)
-    counts = read_figures(features, settings, path.name)
+    layer = read_layer(path, settings.layer, settings.encoding, geometry="Polygon")
+    table = layer_of_weights(path.name, layer, settings, notes)
+    if table.column("amount") is None:
+        raise InputError(f"{path.name} needs the setting column. Set it to one of {listing(layer.attributes, 15)}.")
+    features = as_features(dataset_name(path), layer.part(table.positions), settings.crs, notes)
+    counts = read_figures(table, settings)
+    if settings.kind == "weight":
+        warn_of_classes(counts, table.describe(table.needed("amount")), notes)
+    table.tell(notes)
     shapes, usable = onto_grid(features.shapes, features.crs, crs)
     if settings.kind == "density":
         counts = counts * np.where(usable, shapely.area(shapes), 0) / _M2_PER_KM2
@@ -86,19 +110,20 @@ def read_polygon_areas(path: Source, settings: ProxySettings, crs: str, notes: N
         total=float(np.nansum(counts)),
         place=path.name,
         file=path.name,
-        labels=[f"feature {number}" for number in np.flatnonzero(usable) + 1],
+        labels=[f"feature {row.number}" for row in compress(table.rows, usable)],
     )
 
 
-def read_figures(features: Features, settings: ProxySettings, file: str) -> np.ndarray:
-    cells = [as_cell(value) for value in features.column(settings.column, "column")]
-    numbers = Numbers(cells, separator="", decimal=settings.decimal)
-    figures = np.array([numbers.read(cell, f"{file}, feature {number}") for number, cell in enumerate(cells, start=1)])
-    figures[figures == settings.nodata] = np.nan
-    negative = np.flatnonzero(figures < 0)
-    if negative.size:
-        raise InputError(
-            f"{file}, feature {listing(negative + 1)}: the count is negative. "
-            f"Correct it, or set nodata = {figures[negative[0]]:g}."
-        )
-    return figures
+def read_figures(table: Table, settings: ProxySettings) -> np.ndarray:
+    """The sum of the columns that are named."""
+    total = np.zeros(len(table.rows))
+    for column in table.roles["amount"]:
+        figures = table.values(column, low=-np.inf)
+        figures[figures == settings.nodata] = np.nan
+        if (negative := np.flatnonzero(figures < 0)).size:
+            raise InputError(
+                f"{table.sheet.file}, feature {listing(table.rows[index].number for index in negative)}: the count is "
+                f"negative. Correct it, or set nodata = {figures[negative[0]]:g}."
+            )
+        total += figures
+    return total

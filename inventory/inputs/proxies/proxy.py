@@ -18,7 +18,13 @@ from inventory.formats.vectors import read_layer
 from inventory.formats.xyz import XYZ_SUFFIXES
 from inventory.inputs.proxies.census_proxy import Counties, read_census_areas
 from inventory.inputs.proxies.choice import ProxyFile
-from inventory.inputs.proxies.peopled_areas import PeopledAreas, check_counted_once, check_figures, read_polygon_areas
+from inventory.inputs.proxies.peopled_areas import (
+    PeopledAreas,
+    check_counted_once,
+    check_figures,
+    layer_of_weights,
+    read_polygon_areas,
+)
 from inventory.inputs.proxies.placed_proxy import line_proxy, point_proxy
 from inventory.inputs.proxies.raster_proxy import CountRaster, KnownGround, read_people_raster
 from inventory.inputs.regions import Regions
@@ -59,7 +65,6 @@ def _read_proxy(
     if file.settings.kind == "weight" and (placed := _placed_proxy(file, path, regions, ground, notes)):
         return placed
     if is_vector(path):
-        _refuse_table_settings(file, path)
         areas = read_polygon_areas(path, file.settings, ground.grid.crs, notes)
     else:
         areas = read_census_areas(path, file.settings, ground.grid.crs, counties=counties, folder=folder, notes=notes)
@@ -74,7 +79,7 @@ def _files(source: str | list[str], folder: Folder) -> list[Source]:
 def _are_weighted_points(file: ProxyFile, path: Source) -> bool:
     """A table of x, y and a weight looks like an XYZ raster, which has no column to name."""
     is_text = isinstance(path, Path) and path.suffix.lower() in XYZ_SUFFIXES
-    return is_text and file.settings.kind == "weight" and bool(file.settings.column)
+    return is_text and file.settings.kind == "weight" and "amount" in file.settings.named_columns
 
 
 def _placed_proxy(file: ProxyFile, path: Source, regions: Regions, ground: Ground, notes: Notes) -> Proxy | None:
@@ -82,24 +87,21 @@ def _placed_proxy(file: ProxyFile, path: Source, regions: Regions, ground: Groun
     settings = file.settings
     if is_vector(path):
         layer = read_layer(path, settings.layer, settings.encoding, geometry=None)
-        dimensions = shapely.get_dimensions(layer.shapes).max(initial=-1)
-        if dimensions == 1:
-            _refuse_table_settings(file, path)
-            return line_proxy(dataset_name(path), layer, settings, ground, notes)
-        if dimensions != 0:
+        table = layer_of_weights(dataset_name(path), layer, settings, notes)
+        dimensions = shapely.get_dimensions(layer.shapes[table.positions])
+        points, lines, polygons = (np.count_nonzero(dimensions == each) for each in range(3))
+        if lines and lines >= polygons:
+            return line_proxy(layer, table, settings, ground, notes)
+        if polygons or not points:
             return None
     return point_proxy(path, settings, regions, ground, notes)
-
-
-def _refuse_table_settings(file: ProxyFile, path: Source) -> None:
-    if file.settings.where or file.settings.add:
-        raise InputError(f"proxies.{file.name}: {path.name} is no table, so where and add do not apply. Remove them.")
 
 
 def _raster_proxy(file: ProxyFile, tiles: list[Source], ground: Ground, notes: Notes) -> Proxy:
     settings = file.settings
     path = tiles[0]
-    _refuse_table_settings(file, path)
+    if settings.where or settings.add or settings.columns:
+        raise InputError(f"proxies.{file.name}: {path.name} is no table, so where, add and columns do not apply.")
     if settings.refine or settings.column or settings.boundaries:
         raise InputError(
             f"proxies.{file.name}: {path.name} is a raster, so refine, column and boundaries do not apply. Remove them."

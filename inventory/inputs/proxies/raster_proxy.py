@@ -1,6 +1,7 @@
 """A raster of people, checked against the regions. It is a proxy by itself, or places people within areas."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,12 +11,13 @@ import shapely
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.unit_words import WEIGHT_UNIT, emission_unit, is_per_area
 from inventory.core.wording import listing, note
 from inventory.formats.in_memory import Source
 from inventory.formats.mosaics import joined
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent
-from inventory.inputs.unit_words import misfit_of_people
+from inventory.formats.scale_words import find_multiplier
 from inventory.model.setup import Ground
 from inventory.project.schema.places import ProxySettings, Refinement
 from inventory.spatial.grid import Grid, Window
@@ -31,6 +33,7 @@ _SURVEY_BLOCK = 4096  # pixels across
 _POINTS_ACROSS = 300  # about this many are tried along the regions' longer side
 _NEARLY_ALL = 0.95  # of a region's area
 _HALF = 0.5
+_MOST_CLASSES = 48
 
 
 @dataclass
@@ -40,7 +43,9 @@ class CountRaster:
     is_density: bool
     is_people: bool = True  # and not weights of any size
     _kept: list[tuple[Window, np.ndarray]] = field(default_factory=list)
-    known_pixels: list[np.ndarray] = field(default_factory=list)  # a sample's columns and rows, from the survey
+    sample: list[np.ndarray] = field(
+        default_factory=list
+    )  # some known pixels' columns, rows and values, from the survey
 
     def __post_init__(self) -> None:
         self.crs = self.raster.crs
@@ -49,7 +54,7 @@ class CountRaster:
 
     def __getstate__(self) -> dict:
         """Workers on a cluster read their own windows."""
-        return self.__dict__ | {"_kept": [], "known_pixels": []}
+        return self.__dict__ | {"_kept": [], "sample": []}
 
     def forget(self) -> None:
         self._kept = []
@@ -95,8 +100,8 @@ class CountRaster:
         total = 0.0
         for block in parts if is_kept else (block for part in parts for block in part.blocks(_SURVEY_BLOCK)):
             values = self.raster.read(block, [self.step])[0]
-            rows, columns = np.nonzero(~np.isnan(values[::stride, ::stride]))
-            self.known_pixels.append(np.column_stack([block.left + stride * columns, block.top + stride * rows]))
+            rows, columns = stride * np.array(np.nonzero(~np.isnan(values[::stride, ::stride])))
+            self.sample.append(np.column_stack([block.left + columns, block.top + rows, values[rows, columns]]))
             counts = self._counts(block, values)
             total += counts.sum(dtype=float)
             if is_kept:
@@ -149,6 +154,36 @@ def open_counts(tiles: list[Source], settings: ProxySettings | Refinement) -> Co
     )
 
 
+def misfit_of_people(written: str, is_density: bool) -> str:
+    """Why a map in this unit does not hold people in each pixel, or per km2. Empty if it may."""
+    multiplier = find_multiplier(written)
+    if multiplier and multiplier.size != 1:
+        return note("Multiply it by {:,.0f}.", multiplier.size)
+    if written in (WEIGHT_UNIT, "km2") or emission_unit(written):
+        return note("Give a map of people.")
+    if not is_per_area(written):
+        return ""
+    if not re.search(r"km|kilomet", written, re.IGNORECASE):
+        return note('Convert it to people per km2, and give kind="density".')
+    return "" if is_density else note('For people per km2, give kind="density".')
+
+
+def warn_of_classes(weights: np.ndarray, file: str, notes: Notes) -> None:
+    """A map of land cover holds a few whole numbers, which are codes and no amounts."""
+    values, counts = np.unique(weights[~np.isnan(weights)], return_counts=True)
+    codes = values[values > 0]
+    if not 2 <= len(codes) <= _MOST_CLASSES or (codes % 1).any():
+        return
+    is_corine = all(re.fullmatch("[1-5][1-4][1-5]|999", f"{code:.0f}") for code in codes)
+    is_few = len(codes) > 2 and codes.max() < 256 and counts[values > 0].sum() >= max(10 * len(codes), counts.sum() / 2)
+    if is_corine or is_few:
+        notes.warn(
+            "{} holds only {} whole numbers ({}), as a map of classes such as CORINE does. Each is taken as a weight. "
+            "If they are codes, replace them: 1 for the classes that emit, and 0 for the others.",
+            *(file, len(codes), listing((f"{code:.0f}" for code in codes), 4)),
+        )
+
+
 def read_people_raster(
     tiles: list[Source], settings: ProxySettings | Refinement, ground: Ground, notes: Notes
 ) -> tuple[CountRaster, float]:
@@ -167,6 +202,8 @@ def read_people_raster(
             f"{counts.raster.path.name} holds only zeros and nodata over the regions: its data do not overlap them. "
             "Give a file that covers them."
         )
+    if not counts.is_people:
+        warn_of_classes(np.concatenate(counts.sample)[:, 2], raster.path.name, notes)
     return counts, total
 
 
@@ -174,7 +211,7 @@ def _check_reach(counts: CountRaster, ground: Ground, area: Window, notes: Notes
     """The emissions of a region that the raster covers only in part crowd into that part."""
     raster = counts.raster
     shares = _covered_shares(raster, shapely.box(0, 0, *raster.shape[::-1]), ground, area)
-    known = np.concatenate([np.empty((0, 2)), *counts.known_pixels])
+    known = np.concatenate([np.empty((0, 3)), *counts.sample])[:, :2]
     if len(known) > 1 and counts.is_people:
         # Nodata may mean no people. But clipping leaves it too, and then a wide stretch lies beyond all the values.
         around_values = shapely.convex_hull(shapely.linestrings(known + 0.5)).buffer(1)

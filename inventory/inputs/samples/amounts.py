@@ -7,11 +7,11 @@ from inventory.chemistry.congeners import CONGENERS, find_congener
 from inventory.chemistry.toxicity import NON_DETECTS
 from inventory.core.errors import InputError, Problems, require_choice
 from inventory.core.notes import Notes
-from inventory.core.wording import listing
+from inventory.core.spelling import plain, spellings
+from inventory.core.wording import listing, note
 from inventory.formats.in_memory import Source
 from inventory.formats.sheets import text
-from inventory.formats.spelling import plain
-from inventory.formats.tables import UNIT_HEADINGS, Table, read_table
+from inventory.formats.tables import UNIT_HEADINGS, Table
 from inventory.inputs.samples.sample_cells import (
     CONGENER_HEADINGS,
     LIMIT_HEADINGS,
@@ -22,7 +22,16 @@ from inventory.inputs.samples.sample_cells import (
     amount_cells,
 )
 from inventory.inputs.samples.sample_units import pg_m3_per_unit, refuse_sample_scales, stated_unit
+from inventory.inputs.tables.reader import UNIT, Role, read_table
 from inventory.project.schema.common import TableSettings
+
+_ROLES = {
+    "congener": Role(CONGENER_HEADINGS, guess=lambda *_: None),  # it is known by its cells
+    "period": Role(PERIOD_HEADINGS, guess=lambda *_: None),
+    "site": Role(SITE_HEADINGS, guess=lambda *_: None),
+    "lod": Role(LIMIT_HEADINGS, marks_header=False),
+    "unit": UNIT,
+}
 
 
 def read_samples(
@@ -30,8 +39,9 @@ def read_samples(
 ) -> pd.DataFrame:
     """Congeners by samples, each labelled by its site and period joined with a space. `in_air` converts to pg/m3."""
     require_choice(non_detects, NON_DETECTS, "rule for non-detects")
-    table = read_table(path, settings, (*CONGENER_HEADINGS, *PERIOD_HEADINGS, *SITE_HEADINGS), find_congener)
-    cells = amount_cells(table, aside={table.find(LIMIT_HEADINGS), table.find(UNIT_HEADINGS)})
+    table = read_table(path, settings, _ROLES, notes, find_congener)
+    _lift_units(table)
+    cells = amount_cells(table, aside={table.column("lod"), table.column("unit")}, notes=notes)
     amounts, units = _read_cells(table, cells, non_detects, in_air, notes)
     refuse_sample_scales(table, cells, in_air, notes)
     if not in_air:
@@ -41,15 +51,28 @@ def read_samples(
     undetected = sum(1 for cell in cells if NON_DETECT.fullmatch(text(cell.row.cells[cell.column])))
     if undetected:
         notes.assume('{}: {} non-detects count as "{}".', path.name, undetected, non_detects)
+    table.roles["amount"] = sorted({cell.column for cell in cells})
+    table.tell(notes)
     return samples
+
+
+def _lift_units(table: Table) -> None:
+    """A laboratory's report may give the units in a row below others, such as its own numbers of the samples."""
+    for row in table.rows:
+        if spellings(text(row.cells[0])) & set(UNIT_HEADINGS):
+            units = ["", *(f"({text(cell)})" if cell != "" else "" for cell in row.cells[1:])]
+            table.headings = [
+                (*parts, *filter(None, [unit])) for parts, unit in zip(table.headings, units, strict=True)
+            ]
+            table.keep(row.__ne__, note("as headers"))
 
 
 def _read_cells(
     table: Table, cells: list[AmountCell], non_detects: str, in_air: bool, notes: Notes
 ) -> tuple[dict[str, dict[str, float]], set[str]]:
     """The amounts by sample and congener, and the units that they were written in."""
-    limit_column = table.find(LIMIT_HEADINGS)
-    unit_column = table.find(UNIT_HEADINGS)
+    limit_column = table.column("lod")
+    unit_column = table.column("unit")
     amounts: dict[str, dict[str, float]] = {}
     units: set[str] = set()
     problems = Problems()

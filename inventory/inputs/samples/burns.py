@@ -7,31 +7,31 @@ import pandas as pd
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.unit_words import GJ, KG, air_unit, amount_unit, named_scheme
 from inventory.core.wording import listing
 from inventory.formats.in_memory import Source
-from inventory.formats.labels import drop_totals, one_spelling
 from inventory.formats.sheets import Row
-from inventory.formats.tables import Table, find_columns, read_table
-from inventory.formats.unread import refuse_scales
+from inventory.formats.tables import Table
 from inventory.inputs.fuel.fuel_names import FUEL_HEADINGS
-from inventory.inputs.qualifiers import refuse_multiplied
-from inventory.inputs.unit_words import air_unit, fuel_unit, named_scheme
+from inventory.inputs.tables.reader import Role, drop_summaries, one_spelling, read_table, refuse_scales
+from inventory.inputs.tables.units import refuse_multiplied
 from inventory.project.schema.common import TableSettings
 
 _BURN_CONDITIONS = ("flue_flow_l_min", "sampler_flow_l_min", "sample_volume_m3", "dilution_ratio", "fuel_kg")
 _TEQ = "teq_pg_m3"
 _MASS = "mass_pg_m3"
-_SCHEME_HEADINGS = ("tef", "scheme")
+_ROLES = {"burn": Role(("sample", "样品")), "fuel": Role(FUEL_HEADINGS), "tef": Role(("scheme",), marks_header=False)}
+_ROLES |= dict.fromkeys((*_BURN_CONDITIONS, _TEQ, _MASS), Role())
 
 
 def read_burns(path: Source, settings: TableSettings, with_samples: bool, tef: str, notes: Notes) -> pd.DataFrame:
     """burn, fuel, the burn's conditions, and mass_pg_m3. Unless samples give the congeners, also teq_pg_m3."""
-    table = read_table(path, settings, ("burn", *FUEL_HEADINGS))
-    key = table.require(["burn", "sample", "样品"])
-    drop_totals(table, [key], notes)
-    burns = pd.DataFrame({"burn": table.labels(key)})
-    fuel_column = table.require(FUEL_HEADINGS)
-    burns["fuel"] = one_spelling(table.labels(fuel_column))
+    table = read_table(path, settings, _ROLES, notes)
+    key = table.needed("burn", "Add it.")
+    drop_summaries(table, ["burn"], notes)
+    burns = pd.DataFrame(
+        {"burn": table.labels(key), "fuel": one_spelling(table.labels(table.needed("fuel", "Add it.")))}
+    )
     table.require_unique((burn,) for burn in burns["burn"])
 
     needed = _BURN_CONDITIONS if with_samples else (*_BURN_CONDITIONS, _TEQ)
@@ -43,10 +43,10 @@ def read_burns(path: Source, settings: TableSettings, with_samples: bool, tef: s
     if not with_samples:
         _check_scheme(table, tef)
 
-    mass_column = table.find([_MASS])
-    measured = find_columns(table, dict.fromkeys((*_BURN_CONDITIONS, _TEQ, _MASS), ())).values()
-    refuse_multiplied(table, measured)
-    refuse_scales(table, {key, fuel_column, table.find(_SCHEME_HEADINGS), *measured}, notes, _is_unit)
+    mass_column = table.column(_MASS)
+    refuse_multiplied(table, table.taken_columns)
+    refuse_scales(table, (), notes, _is_unit)
+    table.tell(notes)
     burns[_MASS] = np.nan if mass_column is None else table.values(mass_column)
     return burns
 
@@ -54,7 +54,7 @@ def read_burns(path: Source, settings: TableSettings, with_samples: bool, tef: s
 def _measurements(table: Table, name: str) -> np.ndarray:
     """A column that every burn must fill. Only the TEQ may be zero."""
     is_teq = name == _TEQ
-    column = table.require([name], "Add it, or give the congeners with --samples." if is_teq else "Add it.")
+    column = table.needed(name, "Add it, or give the congeners with --samples." if is_teq else "Add it.")
     values = table.values(column)
     usable = values >= 0 if is_teq else values > 0
     if not usable.all():
@@ -64,8 +64,8 @@ def _measurements(table: Table, name: str) -> np.ndarray:
 
 
 def _check_scheme(table: Table, tef: str) -> None:
-    scheme_column = table.find(_SCHEME_HEADINGS)
-    phrases = [table.heading(table.require([_TEQ])), *table.titles]
+    scheme_column = table.column("tef")
+    phrases = [table.heading(table.needed(_TEQ)), *table.titles]
     if scheme_column is not None:
         phrases += table.labels(scheme_column)
     named = set(filter(None, map(named_scheme, phrases)))
@@ -78,7 +78,6 @@ def _check_scheme(table: Table, tef: str) -> None:
 def _is_unit(row: Row, words: str) -> bool | None:
     """The headings fix the units: pg/m3 and kg."""
     if concentration := air_unit(words):
-        return concentration[0] == 1e-12
-    if words in ("g", "grams") or fuel_unit(words):
-        return fuel_unit(words) == fuel_unit("kg")
-    return None
+        return concentration.is_like(air_unit("pg/m3"))
+    mass = amount_unit(words) if words != "G" else None
+    return mass.is_like(amount_unit("kg")) if mass and mass.base in (KG, GJ) else None

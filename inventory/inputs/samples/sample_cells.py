@@ -8,54 +8,25 @@ import re
 from typing import NamedTuple
 
 from inventory.chemistry.congeners import CONGENERS, find_congener
-from inventory.core.errors import Problems, suggestion
+from inventory.core.errors import raise_problems, suggestion
+from inventory.core.notes import Notes
+from inventory.core.spelling import plain, spellings, without_brackets
+from inventory.core.unit_words import air_unit
+from inventory.core.wording import listing, note
 from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import Row, text
-from inventory.formats.spelling import plain, spellings, without_brackets
 from inventory.formats.tables import Table
 from inventory.formats.unread import is_scale_heading
-from inventory.inputs.unit_words import air_unit
 
 SITE_HEADINGS = ("site", "station", "city", "站点", "点位", "城市")
 PERIOD_HEADINGS = (
-    "period",
-    "month",
-    "sample",
-    "burn",
-    "season",
-    "quarter",
-    "date",
-    "时段",
-    "月份",
-    "样品",
-    "季节",
-    "日期",
-)
+    "period", "month", "sample", "burn", "season", "quarter", "date", "时段", "月份", "样品", "季节", "日期",
+)  # fmt: skip
 CONGENER_HEADINGS = (
-    "congener",
-    "congeners",
-    "compound",
-    "analyte",
-    "isomer",
-    "pcdd/fs",
-    "同系物",
-    "化合物",
-    "同类物",
-    "cas",
-)
+    "congener", "congeners", "compound", "analyte", "isomer", "pcdd/fs", "同系物", "化合物", "同类物", "cas",
+)  # fmt: skip
 LIMIT_HEADINGS = ("lod", "mdl", "dl", "detection limit", "检出限")
-_NOT_SAMPLES = {
-    "casno",
-    "no",
-    "序号",
-    "mean",
-    "average",
-    "sd",
-    "rsd",
-    "平均值",
-    "total",
-    "sum",
-}
+_NOT_SAMPLES = {"casno", "no", "序号", "mean", "average", "sd", "rsd", "平均值", "total", "sum"}
 _BESIDE_SAMPLES = re.compile(r"tefs?\b|recover|\blo[dq]\b|%|回收率|当量因子", re.IGNORECASE)
 TOXIC = re.compile(r"(?<!and )(?<!and i-)teq|(?<![及和与])毒性当量", re.IGNORECASE)
 _SUM_ROW = re.compile(r"total|sum|Σ|∑|teq|ratio|^pcd[df]s?\b|总|合计", re.IGNORECASE)
@@ -70,7 +41,7 @@ class AmountCell(NamedTuple):
     congener: str
 
 
-def amount_cells(table: Table, aside: set[int | None]) -> list[AmountCell]:
+def amount_cells(table: Table, aside: set[int | None], notes: Notes) -> list[AmountCell]:
     """`aside` are columns that are known to hold something else."""
     keys = label_columns(table)
     if headed := congeners_by_column(table):
@@ -79,7 +50,7 @@ def amount_cells(table: Table, aside: set[int | None]) -> list[AmountCell]:
             for row in table.rows
             for column, congener in headed.items()
         ]
-    return _cells_by_congener_row(table, keys, aside)
+    return _cells_by_congener_row(table, keys, aside, notes)
 
 
 def label_columns(table: Table) -> list[int]:
@@ -115,30 +86,35 @@ def is_beside_samples(table: Table, column: int) -> bool:
     return bool(_BESIDE_SAMPLES.search(table.heading(column)))
 
 
-def _cells_by_congener_row(table: Table, keys: list[int], aside: set[int | None]) -> list[AmountCell]:
+def _cells_by_congener_row(table: Table, keys: list[int], aside: set[int | None], notes: Notes) -> list[AmountCell]:
+    """Rows of anything else are left out if all 17 congeners are there, since none can then be one that is misspelt."""
     key = congener_column(table)
+    keys = [column for column in keys if column != key]
+    table.roles |= {"congener": [key], "sample": keys}
+    table.keep(lambda row: not _SUM_ROW.search(table.words(row, "congener")), note("as totals"))
+    others = [row for row in table.rows if not find_congener(table.words(row, "congener"))]
+    if len(set(map(find_congener, table.texts("congener"))) - {None}) < len(CONGENERS):
+        raise_problems(
+            f'{table.sheet.place(row, key)}: "{text(row.cells[key])}" is none of the 17 '
+            f"congeners.{suggestion(text(row.cells[key]), CONGENERS.index)} Correct or remove the row."
+            for row in others
+        )
+    if others:
+        names = listing(dict.fromkeys(text(row.cells[key]) for row in others))
+        notes.warn("{}: {} is none of the 17 congeners, and is left out.", table.sheet.label, names)
+        table.keep(lambda row: find_congener(table.words(row, "congener")), note("for their {}", "pollutant"))
     columns = _amount_columns(table, taken={key, *keys, *aside})
-    is_long = table.find(PERIOD_HEADINGS) is not None and len(columns) == 1
-    cells = []
-    problems = Problems()
-    for row in table.rows:
-        written = text(row.cells[key])
-        if _SUM_ROW.search(written):
-            continue
-        congener = find_congener(written)
-        if not congener:
-            problems.add(
-                f'{table.sheet.place(row, key)}: "{written}" is none of the 17 '
-                f"congeners.{suggestion(written, CONGENERS.index)} Correct or remove the row."
-            )
-            continue
-        for column in columns:
-            label = _texts(row, keys)
-            if not is_long:
-                label += _heading_without_unit(table, column)
-            cells.append(AmountCell(row, column, sample=" ".join(label), congener=congener))
-    problems.raise_any()
-    return cells
+    is_long = table.find(PERIOD_HEADINGS) in keys and len(columns) == 1
+    return [
+        AmountCell(
+            row=row,
+            column=column,
+            sample=" ".join(_texts(row, keys) + ([] if is_long else _heading_without_unit(table, column))),
+            congener=str(find_congener(text(row.cells[key]))),
+        )
+        for row in table.rows
+        for column in columns
+    ]
 
 
 def _amount_columns(table: Table, taken: set[int | None]) -> list[int]:

@@ -5,14 +5,11 @@ from dataclasses import replace
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.unit_words import Unit, air_unit, factor_unit, unit_phrases
 from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import Row, text
-from inventory.formats.spelling import plain
-from inventory.formats.tables import UNIT_HEADINGS, Table
-from inventory.formats.unread import refuse_scales
-from inventory.inputs.qualifiers import refuse_multiplied
+from inventory.formats.tables import Table
 from inventory.inputs.samples.sample_cells import (
-    LIMIT_HEADINGS,
     TOXIC,
     AmountCell,
     congener_column,
@@ -20,9 +17,9 @@ from inventory.inputs.samples.sample_cells import (
     is_beside_samples,
     label_columns,
 )
-from inventory.inputs.unit_words import air_unit
+from inventory.inputs.tables.reader import refuse_scales
+from inventory.inputs.tables.units import refuse_multiplied
 
-_UNIT = re.compile(r"(?<![a-z])[fpnuμm]g(?:[ _]?[^/()]*TEQ ?)?[ _]?(?:/ ?[a-z]+\^?3?|[ _·.]N?m\^?-?3)", re.IGNORECASE)
 _GRAMS_PER_PG = 1e-12
 
 
@@ -32,7 +29,7 @@ def stated_unit(table: Table, row: Row, column: int, unit_column: int | None) ->
     if unit_column is not None:
         own.append(f"({row.cells[unit_column]})")
     for words in (*own, *table.headings[0], *table.remarks):
-        found = _UNIT.search(words)
+        found = unit_phrases(words, _sample_unit)
         if TOXIC.search(words) and (found or words in own):
             raise InputError(
                 f'{table.sheet.label} says "{words}", so the TEFs are already applied. Give each congener\'s mass.'
@@ -49,8 +46,7 @@ def pg_m3_per_unit(unit: str, file: str, notes: Notes) -> float:
     found = air_unit(unit)
     if not found:
         raise InputError(f"{file} is in {unit}, which is no concentration in air. Give pg/m3.")
-    grams_per_m3, _ = found
-    return grams_per_m3 / _GRAMS_PER_PG
+    return found.grams / _GRAMS_PER_PG
 
 
 def refuse_sample_scales(table: Table, cells: list[AmountCell], in_air: bool, notes: Notes) -> None:
@@ -59,7 +55,7 @@ def refuse_sample_scales(table: Table, cells: list[AmountCell], in_air: bool, no
         return
     rows = list({cell.row.number: cell.row for cell in cells}.values())
     amount_columns = {cell.column for cell in cells}
-    unit_column = table.find(UNIT_HEADINGS)
+    unit_column = table.column("unit")
     read = {*amount_columns, *_explained_columns(table)}
     # A profile may be in any one unit, such as %.
     if unit_column is not None and not in_air:
@@ -68,21 +64,21 @@ def refuse_sample_scales(table: Table, cells: list[AmountCell], in_air: bool, no
             read.add(unit_column)
 
     def is_unit(row: Row, words: str) -> bool | None:
-        if not _UNIT.fullmatch(words):
+        if not (other := _sample_unit(words)):
             return None
         stated = {stated_unit(table, row, column, unit_column) for column in amount_columns}
         if stated == {""} and not in_air:
             return None
-        return all(plain(unit) == plain(words) or _is_same_in_air(unit or "pg/m3", words) for unit in stated)
+        return all(other.is_like(_sample_unit(unit or "pg/m3")) for unit in stated)
 
     refuse_multiplied(table, amount_columns)
-    refuse_scales(replace(table, rows=rows), read, notes, is_unit)
+    refuse_scales(replace(table, rows=rows, roles={}), read, notes, is_unit)
 
 
 def _explained_columns(table: Table) -> set[int | None]:
     """Those of labels, detection limits, and figures of other kinds."""
     labels = label_columns(table)
-    columns = {*labels, table.find(LIMIT_HEADINGS)}
+    columns = {*labels, table.column("lod")}
     for column in range(len(table.headings)):
         if is_beside_samples(table, column) or TOXIC.search(table.heading(column)):
             columns.add(column)
@@ -93,5 +89,7 @@ def _explained_columns(table: Table) -> set[int | None]:
     return columns
 
 
-def _is_same_in_air(unit: str, other: str) -> bool:
-    return air_unit(unit) is not None and air_unit(unit) == air_unit(other)
+def _sample_unit(written: str) -> Unit | None:
+    """A small mass in some air, water or solid."""
+    unit = factor_unit(written.lower())
+    return unit if unit and re.match("[fpnuμm]g", unit.label) else None

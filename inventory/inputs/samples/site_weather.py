@@ -12,16 +12,15 @@ from inventory.atmosphere.seasons import estimate_rain_days
 from inventory.chemistry.partitioning import TSP_PER_PM10
 from inventory.core.errors import InputError, Problems, raise_problems, suggestion
 from inventory.core.notes import Notes
+from inventory.core.spelling import plain, spellings
 from inventory.core.units import MONTH_DAYS
 from inventory.formats.in_memory import Source
-from inventory.formats.labels import drop_totals, one_spelling
 from inventory.formats.numbers import read_month
 from inventory.formats.sheets import Row
-from inventory.formats.spelling import plain, spellings
-from inventory.formats.tables import Table, find_columns, read_table
-from inventory.formats.unread import refuse_scales
-from inventory.inputs.qualifiers import refuse_multiplied
+from inventory.formats.tables import Table
 from inventory.inputs.samples.sample_cells import PERIOD_HEADINGS, SITE_HEADINGS
+from inventory.inputs.tables.reader import Role, drop_summaries, one_spelling, read_table, refuse_scales
+from inventory.inputs.tables.units import refuse_multiplied
 from inventory.inputs.weather.field_units import unit_in
 from inventory.inputs.weather.kinds import KINDS
 from inventory.project.schema.common import TableSettings
@@ -111,16 +110,17 @@ def sample_labels(weather: pd.DataFrame) -> list[str]:
 
 def _read_quantities(path: Source, settings: TableSettings, notes: Notes) -> tuple[Table, pd.DataFrame, list[int]]:
     """The table, its known columns, and the other columns that hold numbers."""
-    table = read_table(path, settings, (*PERIOD_HEADINGS, *SITE_HEADINGS, *_QUANTITIES))
-    keys = find_columns(table, {"site": SITE_HEADINGS})
-    keys["period"] = table.require(PERIOD_HEADINGS)
-    drop_totals(table, keys.values(), notes)
-    frame = pd.DataFrame({name: table.labels(column) for name, column in keys.items()})
+    roles = {"site": Role(SITE_HEADINGS), "period": Role(PERIOD_HEADINGS)}
+    roles |= {name: Role(quantity.other_headings) for name, quantity in _QUANTITIES.items()}
+    table = read_table(path, settings, roles, notes)
+    table.needed("period", "Add it.")
+    drop_summaries(table, ["site", "period"], notes)
+    frame = pd.DataFrame({name: table.labels(table.needed(name)) for name in ("site", "period") if name in table.roles})
     if "site" in frame:
         frame["site"] = one_spelling(list(frame["site"]))
     table.require_unique(frame.itertuples(index=False))
 
-    columns = find_columns(table, {name: quantity.other_headings for name, quantity in _QUANTITIES.items()})
+    columns = {name: table.needed(name) for name in _QUANTITIES if name in table.roles}
     problems = Problems()
     for name, column in columns.items():
         quantity = _QUANTITIES[name]
@@ -129,10 +129,10 @@ def _read_quantities(path: Source, settings: TableSettings, notes: Notes) -> tup
             frame[name] = table.values(column, low=quantity.low, high=quantity.high, hint=f"Give it as {name}.")
     problems.raise_any()
 
-    read = [*keys.values(), *columns.values()]
     refuse_multiplied(table, columns.values())
-    refuse_scales(table, {*read, table.find(["mass_pg_m3"])}, notes, _is_unit)
-    return table, frame, table.numeric_columns(besides=read)
+    refuse_scales(table, [table.find(["mass_pg_m3"])], notes, _is_unit)
+    table.tell(notes)
+    return table, frame, table.numeric_columns(besides=table.taken_columns)
 
 
 def _check_unit(table: Table, column: int, name: str) -> None:

@@ -1,100 +1,354 @@
-"""The masses of [[emissions]], as records like those of fuel use."""
+"""The masses of [[emissions]], and what they share with [[points]]: sectors' codes, and activity times a factor."""
 
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, Problems
+from inventory.core.errors import InputError, Problems, raise_problems
 from inventory.core.notes import Notes
-from inventory.core.wording import listing
-from inventory.emissions.sectors import STATIONARY, is_household_code, nfr_group, sector_name
+from inventory.core.spelling import plain
+from inventory.core.unit_words import KG, Unit, amount_unit
+from inventory.core.wording import listing, note
+from inventory.emissions.sectors import (
+    GROUPS,
+    NFR,
+    SectorCode,
+    holds_households,
+    is_surely_nfr,
+    keys_for,
+    nfr_code,
+    own_code,
+    read_codes,
+)
 from inventory.emissions.series import LEFT_UNKNOWN
+from inventory.formats.account import Account
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
-from inventory.formats.spelling import plain
-from inventory.formats.table_files import read_sheets
-from inventory.inputs.fuel.entry_records import LargerAreas, regional_records
-from inventory.inputs.fuel.layouts.interface import Entry
+from inventory.formats.repeats import likely_sums
+from inventory.formats.selection import where_setting
+from inventory.formats.tables import Table
+from inventory.inputs.countries import country_names
 from inventory.inputs.regions import Regions
-from inventory.inputs.sectors.annex_i import read_annex_masses
-from inventory.inputs.sectors.mass_table import read_mass_table, with_setting
-from inventory.inputs.sectors.masses import MassConverter, converter_for
-from inventory.inputs.unit_words import Unit
+from inventory.inputs.sectors.layouts import OF_MASSES, annex_i_entries, mass_sheets
+from inventory.inputs.sectors.masses import MassConverter, counted_things
+from inventory.inputs.tables.entries import Entry, FigureFile, with_setting
+from inventory.inputs.tables.figures import FigureKind, FigureTable
+from inventory.inputs.tables.reader import MEDIUM, POLLUTANT, SCHEME, Ignored, find_table
+from inventory.inputs.tables.regional import LargerAreas, areas_as_regions, regional_records
 from inventory.project.schema import Project
-from inventory.project.schema.sectors import Emissions
+from inventory.project.schema.sectors import Emissions, Plants
 
+MASS_ROLES = {"pollutant": POLLUTANT, "medium": MEDIUM, "tef": SCHEME}
+_SECTOR_HEADINGS = ("gnfr", "nfr", "nfr code", "sector code", "部门", "行业")
+_AMOUNT_HEADINGS = ("amount", "emission", "emissions", "value", "activity", "quantity", "排放量", "数量")
+_NO_SECTOR = re.compile(
+    r"(N\d\d )?((national|grand|sub|compliance)[ _-]?)?totals?( ?\(.*| for compliance.*| all.*| emissions?)?"
+    r"|all (sectors|sources)|(N\d\d )?adjustments.*",
+    re.IGNORECASE,
+)
 _GRAMS = Unit("g", 1.0)
+_ROUNDING = 0.005
 
 
 @dataclass
-class SectorFindings:
-    """What reading the sectors' tables shows besides their masses."""
+class SectorReader:
+    """It reads the tables of masses, and keeps the codes of these and of the plants."""
 
-    spreads: dict[str, tuple[float, float]] = field(default_factory=dict)  # the widest range of a factor, by sector
-    with_households: list[str] = field(default_factory=list)  # files
-
-    def add_spread(self, sector: str, spread: tuple[float, float] | None) -> None:
-        if spread:
-            low, high = self.spreads.get(sector, spread)
-            self.spreads[sector] = min(low, spread[0]), max(high, spread[1])
-
-
-@dataclass(frozen=True)
-class MassReader:
     project: Project
     regions: Regions
     folder: Folder
-    findings: SectorFindings
+    codes: dict[str, SectorCode] = field(default_factory=dict)  # by name
+    with_households: list[str] = field(default_factory=list)  # files
 
-    def __call__(self, path: Source, settings: Emissions, notes: Notes) -> pd.DataFrame:
-        sheets = read_sheets(path, settings)
-        converter = converter_for(settings, path.name, self.project, self.folder, notes)
-        annex = read_annex_masses(sheets, settings, notes)
-        entries = annex.entries if annex else read_mass_table(sheets, settings, self.regions.names.codes, notes)
-        ignored = set(map(plain, settings.ignore))
+    def kind(self, converter: MassConverter, table: Table | None = None) -> FigureKind:
+        things = counted_things(converter, table)
+        return FigureKind(
+            subject="sector",
+            subject_headings=_SECTOR_HEADINGS,
+            amount_headings=tuple((heading,) for heading in _AMOUNT_HEADINGS),
+            unit=partial(_mass_or_activity, things),
+            meanings={"region": self.regions.names.codes, "year": read_year, "sector": self._is_sector},
+            further_roles=MASS_ROLES,
+            is_of_pollutant=True,
+        )
+
+    def _is_sector(self, words: str) -> bool:
+        return words in self.project.sectors or (len(words) > 1 and is_surely_nfr(words))
+
+    def read(self, path: Source, settings: Emissions, ignores: Ignored, notes: Notes) -> pd.DataFrame:
+        larger, account = LargerAreas(self.regions, settings.split), Account(path.name)
+        file = FigureFile(
+            name=path.name,
+            sheets=mass_sheets(path, settings, account),
+            settings=settings,
+            regions=self.regions.names,
+            is_group=larger.is_group,
+            years=self.project.years,
+            ignores=ignores,
+            account=account,
+        )
+        converter = MassConverter.of(settings, path.name, self.project, self.folder, notes)
         problems = Problems()
-        labelled = []
-        for entry in entries:
-            if not ignored & {plain(entry.region), plain(entry.fuel)} - {""} and not is_total(entry.fuel):
-                with problems.collecting():
-                    labelled.append(self._labelled(entry, settings))
-        written = {entry.sector for entry in labelled}
-        if annex.has_households if annex else STATIONARY in written or any(map(is_household_code, written)):
-            self.findings.with_households.append(path.name)
+        annex = annex_i_entries(file, notes)
+        if annex:
+            entries = account.without(annex, lambda entry: ignores(entry.region), note("by ignore"))
+            codes = _annex_codes(entries, settings)
+        else:
+            entries, is_nfr = self._general_entries(file, converter, problems, notes)
+            codes = self.read_codes(entries, NFR if is_nfr else settings.codes, settings, path.name, notes)
+        entries = [
+            entry._replace(
+                region=with_setting(entry.region, settings.region, "region", file.regions.codes, entry.place),
+                year=with_setting(entry.year, settings.year, "year", read_year, entry.place),
+            )
+            for entry in entries
+        ]
+        totals = [entry for entry in entries if entry.subject not in codes]
         weighed = []
-        for entry in labelled:
+        for entry in self.counted(entries, codes, settings, ignores, account, notes):
             with problems.collecting():
-                weighed.append(self._weighed(entry, converter, notes))
+                weighed.append(entry._replace(amount=converter.grams(entry, self.codes[entry.subject], notes)))
+        weighed = account.narrowed(weighed, self._without_subtotals(weighed, path.name, notes), note("as subtotals"))
+        if not (settings.ignore or settings.where):
+            _compare_totals(totals, weighed, converter, notes)
+        self._warn_of_sums(weighed, path.name, notes)
+
         records = regional_records(
-            weighed,
-            larger=LargerAreas(self.regions, settings.split),
-            read_fuel=lambda sector, place: sector,
+            [entry._replace(factor=None) for entry in weighed],
+            file,
+            larger,
+            read_subject=lambda sector, place: sector,
             read_unit=lambda unit, place: _GRAMS,
             problems=problems,
             notes=notes,
         )
-        sectors = listing(sorted({entry.group for entry in labelled}), 15)
-        notes.tell("{}: {}; years {}.", path.name, sectors, listing(sorted(set(records["year"])), 30))
-        return records.assign(fill=settings.fill or (LEFT_UNKNOWN if annex else ""), file=settings.source)
-
-    def _labelled(self, entry: Entry, settings: Emissions) -> Entry:
-        place = entry.place
-        sector = with_setting(entry.fuel, settings.sector, "sector", sector_name, place)
-        if not sector:
-            raise InputError(f'{place}: the sector is empty. Give a column "sector", or set sector = "...".')
-        group = sector_name(sector)
-        code = entry.sector or (entry.fuel if entry.fuel and nfr_group(entry.fuel) else "")
-        return entry._replace(
-            region=with_setting(entry.region, settings.region, "region", self.regions.names.codes, place),
-            year=with_setting(entry.year, settings.year, "year", read_year, place),
-            fuel=plain(code) or group,
-            sector=code or (sector if nfr_group(sector) else group),
-            group=group,
-            unit=with_setting(entry.unit, settings.unit, "unit", str.split, place),
+        groups = listing(sorted({self.codes[entry.subject].group for entry in weighed}), 15)
+        notes.tell("{}: {}; years {}.", path.name, groups, listing(sorted(set(records["year"])), 30))
+        account.tell(notes)
+        low, high = converter.spread
+        is_left_unknown = (records["fill"] == "") & (records["is_stated_unknown"].astype(bool) | bool(annex))
+        return records.assign(
+            fill=records["fill"].mask(is_left_unknown, LEFT_UNKNOWN), factor_low=low, factor_high=high
         )
 
-    def _weighed(self, entry: Entry, converter: MassConverter, notes: Notes) -> Entry:
-        self.findings.add_spread(entry.group, converter.spread)
-        return entry._replace(amount=converter.grams(entry.amount, entry.unit, entry.group, entry.place, notes))
+    def _general_entries(
+        self, file: FigureFile[Emissions], converter: MassConverter, problems: Problems, notes: Notes
+    ) -> tuple[list[Entry], bool]:
+        """And whether its layout is one of NFR codes."""
+        settings = file.settings
+
+        def is_label(words: str) -> object:
+            return file.regions.codes(words) or self._is_sector(words)
+
+        table = find_table(file.sheets, settings, self.kind(converter).roles, is_label, file.account)
+        known = next((layout for layout in OF_MASSES if layout.fits(table)), None)
+        if known:
+            settings = known.settled(table, settings, notes)
+        figures = FigureTable(table, self.kind(converter, table), settings, file.ignores, notes)
+        converter.is_of_dioxins = table.column("pollutant") is not None
+        if not known:
+            return figures.entries(problems, notes, elsewhere=0), False
+        table.numbers.has_notation_keys = True
+        heading = table.heading(table.needed("region"))
+        names = {area: country_names(area) for area in dict.fromkeys(table.texts("region"))}
+        where = where_setting({**settings.where, heading: list(names)[:1]})
+        regions = areas_as_regions(names, file, among_all=True, where=where, notes=notes)
+        table.keep(lambda row: table.words(row, "region") in regions, note("for their {}", "region"))
+        entries = figures.entries(problems, notes, elsewhere=0)
+        return [entry._replace(region=regions[entry.region]) for entry in entries], True
+
+    def read_codes(
+        self, entries: list[Entry], codes: str | None, settings: Emissions | Plants, file: str, notes: Notes
+    ) -> dict[str, SectorCode]:
+        """By label, for all but totals. A setting fills a gap, or names a code that holds the rows' own."""
+        first = {entry.subject: entry for entry in reversed(entries)}
+        labels = [label for label in reversed(first) if label and not (is_total(label) or _NO_SECTOR.fullmatch(label))]
+        found = read_codes([*labels, *filter(None, [settings.sector])], codes, file)
+        if settings.sector:
+            whole = found[""] = found[settings.sector]
+            for label in labels:
+                if not whole.holds(found[label]):
+                    inside = whole if found[label].holds(whole) else None
+                    with_setting(label, None if inside else settings.sector, "sector", str, first[label].place)
+                    found[label] = whole
+        elif "" in first:
+            raise InputError(f'{first[""].place}: the sector is empty. Give a column "sector", or set sector = "...".')
+        names = [label for label in labels if found[label].is_own]
+        if codes is None and 0 < len(names) < len(labels):
+            notes.warn(
+                "{}: {} is no NFR code, so it counts as a sector of its own, on top of those that are. If it is a sum "
+                'of them, leave it out with ignore. To confirm it, set codes = "nfr".',
+                file,
+                listing(names),
+            )
+        return found
+
+    def counted(
+        self,
+        entries: list[Entry],
+        codes: dict[str, SectorCode],
+        settings: Emissions | Plants,
+        ignores: Ignored,
+        account: Account,
+        notes: Notes,
+    ) -> list[Entry]:
+        """Each with its code's name as its subject."""
+        entries = account.without(entries, lambda entry: entry.subject not in codes, note("as totals"))
+        present = {label: codes[label] for label in dict.fromkeys(entry.subject for entry in entries)}
+        ignored = _ignored_labels(present, ignores, account.file, notes)
+        entries = account.without(entries, lambda entry: entry.subject in ignored, note("by ignore"))
+
+        asked = {
+            key for name in (*self.project.sectors, settings.sector or "") for key in keys_for(name, present.values())
+        }
+        memo = {label: code for label, code in present.items() if code.is_memo and not asked & code.within}
+        if with_mass := dict.fromkeys(each.subject for each in entries if each.subject in memo and each.amount > 0):
+            notes.warn(
+                "{}: {} are memo items, which no national total holds, and are left out. "
+                "To count one, give it a table under [sectors].",
+                account.file,
+                listing(with_mass),
+            )
+        entries = account.without(entries, lambda entry: entry.subject in memo, note("as memo items"))
+
+        known = {name.casefold(): name for name in self.codes}
+        names = {}
+        for label in present.keys() - ignored - memo.keys():
+            names[label] = known.setdefault(codes[label].name.casefold(), codes[label].name)
+            self.codes.setdefault(names[label], codes[label])
+        if any(holds_households(codes[label]) for label in names):
+            self.with_households.append(account.file)
+        return [entry._replace(subject=names[entry.subject]) for entry in entries]
+
+    def _without_subtotals(self, entries: list[Entry], file: str, notes: Notes) -> list[Entry]:
+        """A code beside those that it consists of is their sum. If they have no figures, it stands for them."""
+        codes = [self.codes[name] for name in {entry.subject for entry in entries}]
+        parts = {
+            code.name: {each.name for each in codes if code.holds(each) and each.depth > code.depth} for code in codes
+        }
+        parents = sorted((code for code in codes if parts[code.name]), key=lambda code: code.depth, reverse=True)
+        by_place: dict[tuple[str, str], dict[str, list[Entry]]] = defaultdict(lambda: defaultdict(list))
+        for entry in entries if parents else ():
+            by_place[entry.region, entry.year][entry.subject].append(entry)
+        dropped = set()
+        doubted = {}
+        problems = []
+        for own, parent in ((own, parent) for own in by_place.values() for parent in parents if parent.name in own):
+            below = [entry for name in parts[parent.name] for entry in own.get(name, ()) if id(entry) not in dropped]
+            whole, added = _known_sum(own[parent.name]), _known_sum(below)
+            if not below:
+                continue
+            if whole > 0 and not added:
+                dropped |= set(map(id, below))
+            elif not whole or math.isclose(whole, added, rel_tol=_ROUNDING):
+                dropped |= set(map(id, own[parent.name]))
+            elif parent.is_own:
+                doubted[parent.name] = below[0].subject
+            else:
+                problems.append(
+                    f"{own[parent.name][0].place}: {parent.name} is given both as a whole ({whole:.6g} g) and by its "
+                    f"parts ({added:.6g} g), such as at {below[0].place}. "
+                    f'To count only the parts, set ignore = ["{parent.name}"].'
+                )
+        for name, part in doubted.items():
+            notes.doubt(
+                '{}: "{}" and "{}" are both counted. If the first is a total that holds the second, '
+                'set ignore = ["{}"].',
+                file,
+                name,
+                part,
+                name,
+            )
+        raise_problems(problems)
+        return [entry for entry in entries if id(entry) not in dropped]
+
+    def _warn_of_sums(self, entries: list[Entry], file: str, notes: Notes) -> None:
+        """A name tells nothing, so a subtotal shows only in its figures."""
+        grams: dict[str, float] = defaultdict(float)
+        for entry in entries:
+            grams[entry.subject] += entry.amount if entry.amount > 0 else 0
+        sums = [list(grams)[index] for index in likely_sums(np.array(list(grams.values())))]
+        if names := [name for name in sums if self.codes[name].is_own]:
+            notes.doubt(
+                "{}: {} equals the sum of the sectors beside it. If it is their total, leave it out with ignore.",
+                file,
+                listing(names),
+            )
+
+
+def _mass_or_activity(things: tuple[str, ...], written: str) -> Unit | None:
+    unit = amount_unit(written, things)
+    return unit if unit and unit.base in (KG, "gj", *things) else None
+
+
+def _known_sum(entries: Iterable[Entry]) -> float:
+    return math.fsum(entry.amount for entry in entries if entry.amount > 0)
+
+
+def _annex_codes(entries: list[Entry], settings: Emissions) -> dict[str, SectorCode]:
+    """A code of an older list, or of the country's own, is in the group that the workbook gives it."""
+    codes = {}
+    for entry in entries:
+        listed, group = nfr_code(entry.subject), nfr_code(entry.cells["GNFR"])
+        if listed and (group is None or group.holds(listed) or group.name not in GROUPS):
+            codes[entry.subject] = listed
+        elif group:
+            codes[entry.subject] = group.part(entry.subject)
+        elif stated := entry.cells["GNFR"]:
+            codes[entry.subject] = own_code(stated).part(entry.subject)
+        else:
+            raise InputError(f'{entry.place}: "{entry.subject}" has no GNFR group. Write it in the first column.')
+        if settings.sector and not keys_for(settings.sector, ()) & codes[entry.subject].within:
+            with_setting(entry.subject, settings.sector, "sector", str, entry.place)
+    return codes
+
+
+def _ignored_labels(codes: dict[str, SectorCode], ignores: Ignored, file: str, notes: Notes) -> set[str]:
+    """A name leaves out its code and all below it. A subtotal's own label leaves out only the subtotal."""
+    ignored = set()
+    for name in ignores.names:
+        keys = keys_for(name, codes.values())
+        below = {label for label, code in codes.items() if keys & code.within}
+        same = {label for label, code in codes.items() if code.key in keys or plain(label) == plain(name)}
+        if same and below - same:
+            notes.warn(
+                '{}: ignore leaves out only the rows of "{}" itself, and not {}.',
+                file,
+                name,
+                listing(sorted(below - same)),
+            )
+        if found := same or below:
+            ignores(name)
+            ignored |= found
+    return ignored
+
+
+def _compare_totals(totals: list[Entry], parts: list[Entry], converter: MassConverter, notes: Notes) -> None:
+    """Of the rows that sum all sectors."""
+    added: dict[tuple[str, str], float] = defaultdict(float)
+    for entry in parts:
+        added[entry.region, entry.year] += _known_sum([entry])
+    for total in totals:
+        unit = amount_unit(total.unit)
+        is_of_masses = unit and unit.grams <= 1 and unit.scheme in (None, converter.project.pollutant.scheme)
+        if (
+            unit
+            and is_of_masses
+            and is_total(total.subject)
+            and not converter.factor
+            and (total.region, total.year) in added
+        ):
+            stated, found = total.amount * unit.grams, added[total.region, total.year]
+            if abs(stated - found) > _ROUNDING * stated:
+                notes.warn(
+                    "{}: the total is {:.6g} g, but the sectors add up to {:.6g} g. The sectors' figures are used.",
+                    *(total.place, stated, found),
+                )

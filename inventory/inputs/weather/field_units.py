@@ -6,25 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from inventory.core.errors import InputError
+from inventory.core.spelling import tidy
+from inventory.core.unit_words import METRES, SECOND, air_unit, read_unit
 from inventory.core.units import MONTH_DAYS, SECONDS_PER_DAY, ZERO_CELSIUS_K
-from inventory.formats.sheets import tidy
-from inventory.inputs.unit_words import air_unit
 from inventory.inputs.weather.kinds import KINDS
 
 _GRAMS_PER_M3 = {"µg/m3": 1e-6, "fg/m3": 1e-15}
-# Times the field's own unit.
-_SCALES: dict[str, dict[str, float]] = {
-    "wind_speed": {
-        "m/s": 1,
-        "ms-1": 1,
-        "ms": 1,
-        "km/h": 1 / 3.6,
-        "kmh": 1 / 3.6,
-        "mph": 1609.344 / 3600,
-        "knots": 1852 / 3600,
-    },
-    "mixing_height": {"m": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048},
-}
+_BASES = {"wind_speed": (METRES, SECOND), "mixing_height": (METRES,)}
+_SPEEDS = {"ms": "m/s", "ms-1": "m/s", "kmh": "km/h", "mph": "mile/h", "knots": "nautical mile/h"}
 # Of the fields that add up over time.
 _AMOUNTS = {"precipitation": "mm|毫米|cm|m|in|inch|inches|kgm-2|kg/m2", "rain_days": "days?|d|天|1"}
 _PERIODS = {
@@ -122,14 +111,13 @@ def _converted(name: str, values: np.ndarray, unit: str) -> np.ndarray | None:
         if not amount:
             return None
         return values * _MM.get(amount, 1) * _periods_per_month(period or "month")
-    if name in _SCALES:
-        scale = _SCALES[name].get(_bare(unit))
-        return None if scale is None else values * scale
+    if name in _BASES:
+        known = read_unit(_SPEEDS.get(_bare(unit), unit.lower()))
+        return values * known.size if known and (known.base, *known.per) == _BASES[name] else None
     found = air_unit(unit)
     if not found:
         return None
-    grams_per_m3, _ = found
-    return values * (grams_per_m3 / _GRAMS_PER_M3[KINDS[name].unit])
+    return values * (found.grams / _GRAMS_PER_M3[KINDS[name].unit])
 
 
 def _celsius(values: np.ndarray, unit: str) -> np.ndarray | None:

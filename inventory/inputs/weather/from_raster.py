@@ -11,11 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from affine import Affine
 
-from inventory.chemistry.toxicity import tef_label
+from inventory.chemistry.toxicity import stated_scheme, tef_label
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
+from inventory.core.unit_words import named_scheme
 from inventory.core.wording import listing
 from inventory.formats.in_memory import Source
 from inventory.formats.netcdf_rasters import candidates, map_variables
@@ -23,7 +24,6 @@ from inventory.formats.numbers import read_year
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster
 from inventory.inputs.proxies.raster_proxy import no_overlap
-from inventory.inputs.unit_words import named_scheme, stated_scheme
 from inventory.inputs.weather.field_units import convert, default_unit, differ
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, raster_reading
@@ -130,6 +130,8 @@ class _Cutout:
 def read_raster_field(
     name: str, path: Source, settings: AirSource, ground: Ground, years: list[int], pollutant: Pollutant, notes: Notes
 ) -> WeatherInput:
+    if settings.where or settings.columns or settings.ignore:
+        notes.warn("{} is a raster, so where, columns and ignore are not used.", path.name)
     if name == "wind_speed":
         present = map_variables(path)
         chosen = candidates(present, settings.variable, KINDS[name].variables)

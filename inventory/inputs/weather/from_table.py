@@ -8,30 +8,34 @@ from inventory.core.notes import Notes
 from inventory.core.wording import listing, note, sentences
 from inventory.formats.in_memory import Source
 from inventory.formats.names import Names, is_total
-from inventory.formats.sheets import text
-from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, read_table
 from inventory.inputs.regions import Regions
+from inventory.inputs.tables.reader import Ignored, read_table
 from inventory.inputs.weather.field_units import convert
 from inventory.inputs.weather.table_areas import FEW_LEFT_OUT, NamedAreas, find_areas, places_of
-from inventory.inputs.weather.table_records import read_records
+from inventory.inputs.weather.table_records import ROLES, read_records
 from inventory.inputs.weather.weather_input import WeatherInput
 from inventory.model.setup import Ground
 from inventory.project.schema.air import AirSource
 from inventory.spatial.field import Field
 
-_KEY_HEADINGS = (*REGION_HEADINGS, *CODE_HEADINGS)
-
 
 def read_table_field(
     name: str, path: Source, settings: AirSource, regions: Regions, ground: Ground, years: list[int], notes: Notes
 ) -> WeatherInput:
-    table = read_table(path, settings, _KEY_HEADINGS, regions.names.codes)
+    table = read_table(path, settings, ROLES, notes, regions.names.codes)
     file = table.sheet.label
-    key = table.require(_KEY_HEADINGS)
-    table.rows = [row for row in table.rows if not _is_sum(text(row.cells[key]), regions.names)]
-    records, reading = read_records(name, table, key, settings, notes)
-    areas = find_areas(table, key, ignore=settings.ignore, regions=regions, crs=ground.grid.crs, notes=notes)
+    key = table.needed("region")
+    table.keep(lambda row: not _is_sum(table.words(row, "region"), regions.names), note("as totals"))
+    ignores = Ignored(settings.ignore)
+    table.keep(lambda row: not ignores(table.words(row, "region")), note("by ignore"))
+    ignores.warn_of_unmet(file, notes)
+    if not table.rows:
+        raise InputError(f"{file} has no {name} for any of the project's regions. Give a table that covers them.")
+    records, reading = read_records(name, table, settings, notes)
+    areas = find_areas(table, key, regions=regions, crs=ground.grid.crs, notes=notes)
     records = _by_area(records, areas)
+    table.keep(lambda row: areas.codes.get(table.words(row, "region")) in areas.shapes, note("for their {}", "region"))
+    table.tell(notes)
 
     usual = _usual_months(name, records, file, notes)
     frames = {None: usual, **_own_years(name, records, usual, years=years, file=file, notes=notes)}
@@ -53,7 +57,7 @@ def _by_area(records: pd.DataFrame, areas: NamedAreas) -> pd.DataFrame:
     records = records[records["area"].isin(areas.shapes)]
     repeated = records[records.duplicated(["area", "year", "month"])]
     raise_problems(
-        f"{row.place}: {row.label} already has a figure for this period. Remove the duplicate."
+        f"{row.place}: {row.label} already has a figure for this period. Remove one, or choose with where."
         for row in repeated.itertuples()
     )
     return records.dropna(subset="value")

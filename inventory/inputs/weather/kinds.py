@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.core.errors import InputError
+from inventory.core.spelling import plain, spellings, without_brackets
 from inventory.core.wording import listing, note
-from inventory.formats.spelling import plain, spellings, without_brackets
 
 
 class WeatherKind(NamedTuple):

@@ -10,7 +10,6 @@ from inventory.core.notes import Notes
 from inventory.core.wording import listing
 from inventory.formats.names import Names
 from inventory.formats.sheets import Row
-from inventory.formats.spelling import plain
 from inventory.formats.tables import Table
 from inventory.inputs import china
 from inventory.inputs.regions import Regions
@@ -31,9 +30,9 @@ class NamedAreas:
     shapes: dict[str, object]  # by code, in the grid's CRS; without the regions that `only` leaves out
 
 
-def find_areas(table: Table, key: int, ignore: list[str], regions: Regions, crs: str, notes: Notes) -> NamedAreas:
+def find_areas(table: Table, key: int, regions: Regions, crs: str, notes: Notes) -> NamedAreas:
     """`crs` is the grid's."""
-    rows = _first_rows(table, key, ignore)
+    rows = dict(reversed(list(zip(table.labels(key), table.rows, strict=True))))  # the first of each label
     registers = _registers(list(rows), regions)
     codes = _match_labels(table, key, rows, registers, notes)
     if len(registers) == 1 and registers[0] is regions.names:
@@ -45,14 +44,6 @@ def find_areas(table: Table, key: int, ignore: list[str], regions: Regions, crs:
         wanted = sorted(set(codes.values()))
         shapes = china.projected_shapes(tuple(wanted), crs)
     return NamedAreas(codes, dict(zip(wanted, shapes, strict=True)))
-
-
-def _first_rows(table: Table, key: int, ignore: list[str]) -> dict[str, Row]:
-    """The first row of each label that is not ignored. Labels come from the bottom of the table up."""
-    labelled = list(zip(table.labels(key), table.rows, strict=True))
-    rows = dict(reversed(labelled))
-    ignored = set(map(plain, ignore))
-    return {label: row for label, row in rows.items() if plain(label) not in ignored}
 
 
 def _registers(labels: list[str], regions: Regions) -> list[Names]:

@@ -15,15 +15,22 @@ from inventory.core.notes import Notes
 from inventory.core.wording import listing
 from inventory.formats.numbers import read_month, read_year
 from inventory.formats.sheets import Row, text
-from inventory.formats.tables import UNIT_HEADINGS, YEAR_HEADINGS, Table
-from inventory.formats.unread import is_scale_heading, refuse_scales
-from inventory.inputs.qualifiers import refuse_multiplied
+from inventory.formats.tables import YEAR_HEADINGS, Table
+from inventory.formats.unread import is_scale_heading
+from inventory.inputs.tables.reader import REGION, UNIT, UNUSED, Role, refuse_scales
+from inventory.inputs.tables.units import refuse_multiplied
 from inventory.inputs.weather.field_units import amount_and_period, convert, default_unit, unit_in
 from inventory.inputs.weather.kinds import KINDS, is_other_quantity, refuse_wind_components
 from inventory.inputs.weather.periods import Reading, table_reading
 from inventory.project.schema.air import AirSource
 
-_MONTH_HEADINGS = ("month", "date", "period", "月份", "月", "日期")
+ROLES = {
+    "region": REGION,
+    "month": Role(("date", "period", "月份", "月", "日期"), marks_header=False),
+    "year": Role(YEAR_HEADINGS, marks_header=False),
+    "unit": UNIT,
+    "amount": Role(guess=lambda *_: None, marks_header=False),  # once the others are known
+}
 _NO_YEAR = 0
 _IN_BRACKETS = re.compile(r"[(\[]([^\d].*?)[)\]]")
 
@@ -37,9 +44,9 @@ class _WeatherColumns:
     dates: dict[int, tuple[int | None, int]]  # the year and month of each of `figures`, if months head them
 
 
-def read_records(name: str, table: Table, key: int, settings: AirSource, notes: Notes) -> tuple[pd.DataFrame, Reading]:
+def read_records(name: str, table: Table, settings: AirSource, notes: Notes) -> tuple[pd.DataFrame, Reading]:
     """label, year (0 if there is none), month, value and place in the file; and the values' unit."""
-    columns = _find_columns(name, table, key, settings.column)
+    columns = _find_columns(name, table, next(iter(settings.named_columns.get("amount", ())), None))
     records = _records(table, columns, settings.nodata)
     first = columns.figures[0]
     reading = table_reading(
@@ -51,18 +58,18 @@ def read_records(name: str, table: Table, key: int, settings: AirSource, notes: 
         has_years=columns.year is not None,
         notes=notes,
     )
-    read = {key, columns.month, columns.year, *columns.figures}
-    if not settings.unit:
-        read.add(table.find(UNIT_HEADINGS))
+    table.roles["amount"] = columns.figures
+    if settings.unit:
+        table.roles.pop("unit", None)
+    else:
         refuse_multiplied(table, columns.figures)
     other_fields = [i for i, parts in enumerate(table.headings) if parts and is_other_quantity(name, parts[0])]
-    refuse_scales(table, {*read, *other_fields}, notes, lambda row, words: _is_unit(name, reading.unit, words))
+    refuse_scales(table, other_fields, notes, lambda row, words: _is_unit(name, reading.unit, words))
     return records, reading
 
 
-def _find_columns(name: str, table: Table, key: int, setting: str | None) -> _WeatherColumns:
-    month = table.find(_MONTH_HEADINGS)
-    year = table.find(YEAR_HEADINGS)
+def _find_columns(name: str, table: Table, setting: str | None) -> _WeatherColumns:
+    key, month, year = table.needed("region"), table.column("month"), table.column("year")
     dates = {}
     for column, heading in enumerate(table.headings):
         date = read_month(heading[-1]) if heading else None
@@ -73,7 +80,7 @@ def _find_columns(name: str, table: Table, key: int, setting: str | None) -> _We
         if year is not None and not all(read_year(row.cells[year]) for row in table.rows):
             year = None  # the months' total
     else:
-        figures = [_figure_column(name, table, setting, labels=[key, month, year])]
+        figures = [_figure_column(name, table, setting, labels=[key, month, year, *table.roles.get(UNUSED, ())])]
     return _WeatherColumns(key=key, month=month, year=year, figures=figures, dates=dates)
 
 
@@ -149,7 +156,7 @@ def _stated_unit(name: str, table: Table, column: int) -> str:
 
 
 def _unit_of_rows(table: Table) -> str | None:
-    column = table.find(UNIT_HEADINGS)
+    column = table.column("unit")
     if column is None:
         return None
     units = set(table.labels(column))

@@ -12,8 +12,10 @@ from inventory.core.errors import require_choice
 from inventory.core.notes import Notes
 from inventory.formats.files import Folder, split_part
 from inventory.formats.in_memory import Source
+from inventory.inputs.project_file import as_toml
 from inventory.inputs.samples.amounts import match_samples, read_samples
 from inventory.project.schema.common import TableSettings
+from inventory.project.validation import checked
 from inventory.results.csv_tables import write_table
 from inventory.results.manifest import notes_record
 from inventory.results.provenance import input_hashes
@@ -37,12 +39,12 @@ class Job:
         """A path as it is, and a frame by the name of its argument."""
         return self.folder.name_for(table, argument)
 
-    def source(self, file: str) -> tuple[Source, TableSettings]:
+    def source(self, file: str, **choices: Any) -> tuple[Source, TableSettings]:
         if self.decimal:
             require_choice(self.decimal, ".,", "decimal mark")
         name, sheet = split_part(file)
-        settings = TableSettings.model_validate({"sheet": sheet, "encoding": self.encoding, "decimal": self.decimal})
-        return self.folder.file(name), settings
+        given = as_toml({"sheet": sheet, "encoding": self.encoding, "decimal": self.decimal} | choices, (), self.folder)
+        return self.folder.file(name), checked(TableSettings, given, self.kind)
 
     def air_samples(self, file: str, non_detects: str, labels: list[str], partner: str, notes: Notes) -> pd.DataFrame:
         """Congeners in pg/m3 for each of `labels`, which are the rows of the table `partner`."""
@@ -75,4 +77,4 @@ class Job:
                 stage.commit(
                     {"settings": settings, "inputs": input_hashes(self.folder.used), "notes": notes_record(notes)}
                 )
-        return Study(tables, notes.assumptions, notes.warnings)
+        return Study(tables, notes.assumptions, notes.warnings, notes.facts)

@@ -2,17 +2,13 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    Field,
-    model_validator,
-)
+from pydantic import Field, model_validator
 
 from inventory.atmosphere.deposition import Removal
 from inventory.core.inventory import HOUSEHOLDS
 from inventory.core.pollutant import Pollutant
 from inventory.emissions.published_factors import pcddf
-from inventory.emissions.sectors import EVEN, GROUPS, HEATING, Group, sector_name
+from inventory.emissions.sectors import EVEN, GROUPS, HEATING, Group
 from inventory.model.setup import MapSettings
 from inventory.project.schema.air import Air, AirSource, Chemistry, Deposition, RiskSettings
 from inventory.project.schema.common import (
@@ -33,13 +29,6 @@ from inventory.project.schema.sectors import Emissions, Plants, SectorSettings
 FORMAT_VERSION = 1
 
 
-def _by_group(sectors: dict[str, SectorSettings]) -> dict[str, SectorSettings]:
-    by_group = {sector_name(name): settings for name, settings in sectors.items()}
-    if len(by_group) < len(sectors):
-        raise ValueError("two of them are of one GNFR group, which has one set of settings. Keep one.")
-    return by_group
-
-
 class Project(Section):
     format_version: Annotated[int, Field(ge=1)] = FORMAT_VERSION
     title: str = "PCDD/F inventory"
@@ -51,7 +40,7 @@ class Project(Section):
     activity: Annotated[list[Activity], listed] = []
     emissions: Annotated[list[Emissions], listed] = []
     points: Annotated[list[Plants], listed] = []
-    sectors: Annotated[dict[str, SectorSettings], AfterValidator(_by_group)] = {}
+    sectors: dict[str, SectorSettings] = {}
     factors: Annotated[list[FactorTable], listed] = []
     fuels: dict[str, FuelSettings] = {}
     proxies: dict[str, ProxySettings] = {}
@@ -68,9 +57,9 @@ class Project(Section):
     def fuel(self, name: str) -> FuelSettings:
         return self.fuels.get(name, FuelSettings())
 
-    def sector(self, name: str) -> SectorSettings:
-        """With its group's defaults filled in, but for the proxy of population."""
-        group = GROUPS.get(name, Group(months=HEATING if name == HOUSEHOLDS else EVEN))
+    def sector(self, name: str, of_group: str) -> SectorSettings:
+        """A band's, with its group's defaults filled in, but for the proxy of population."""
+        group = GROUPS.get(of_group, Group(months=HEATING if of_group == HOUSEHOLDS else EVEN))
         defaults = {
             "release_height": group.release_height_m,
             "months": group.months,

@@ -40,6 +40,10 @@ class AirSource(TableSettings, RasterSettings):
     unit: str | None = None
     ignore: Names = []
 
+    @property
+    def named_columns(self) -> dict[str, list[str]]:
+        return ({"amount": [self.column]} if self.column else {}) | self.columns
+
 
 def _air_field(value: Any) -> Any:
     if isinstance(value, list) and len(value) != 12:

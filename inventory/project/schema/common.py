@@ -84,6 +84,13 @@ class TableSettings(Section):
     sheet: Name | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    where: Where = {}
+    columns: dict[str, Names] = {}  # headings, by role
+
+    @property
+    def named_columns(self) -> dict[str, list[str]]:
+        """With those that a setting of their own names."""
+        return self.columns
 
 
 class RasterSettings(Section):

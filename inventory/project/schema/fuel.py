@@ -21,7 +21,6 @@ from inventory.project.schema.common import (
     Share,
     TableSettings,
     Tef,
-    Where,
     Year,
     Years,
     as_source,
@@ -31,14 +30,6 @@ from inventory.project.schema.common import (
 Phases = Literal["pm2.5", "all"]
 
 
-class Columns(Section):
-    region: Name | None = None
-    year: Name | None = None
-    fuel: Name | None = None
-    unit: Name | None = None
-    amount: Names = []
-
-
 class Rows(TableSettings):
     """A table of fuel use, of masses or of plants."""
 
@@ -46,22 +37,20 @@ class Rows(TableSettings):
     optional: bool = False
     unit: str | None = None
     year: Year | None = None
-    where: Where = {}
     ignore: Names = []
+    add: bool = False
 
 
 class Figures(Rows):
     """One that has a figure for each region and year."""
 
     region: Name | None = None
-    add: bool = False
     split: bool | Annotated[list[Name], Field(min_length=1)] = False
     fill: Literal["interpolate", "zero"] | None = None
 
 
 class Activity(Figures):
     fuel: str | None = None
-    columns: Columns = Field(default_factory=Columns)
     households: Literal["urban", "rural", "both"] | None = None
     coal_types: Annotated[Names, Field(min_length=1)] | None = None
 
@@ -137,7 +126,7 @@ class FuelSettings(SourceSettings, FactorSettings):
 class MeasureSettings(Section):
     fuel: str | None = None
     appliance: str | None = None
-    sector: str | None = None
+    sector: Name | None = None
     regions: Names = []
     years: Years | None = None
     scale_activity: NotNegative = 1.0

@@ -19,6 +19,7 @@ class RegionSettings(Section):
     macro_region: str | None = None
     level: Literal["province", "prefecture", "county"] = "province"
     only: Names = []
+    where: Where = {}
     crs: Name | None = None
     layer: str | None = None
     encoding: str | None = None
@@ -57,9 +58,13 @@ class ProxySettings(TableSettings, RasterSettings):
     kind: Literal["count", "density", "weight"]
     column: Name | None = None
     region_column: Name | None = None
-    where: Where = {}
     add: bool = False
     boundaries: str | None = None
     key: str | None = None
     layer: str | None = None
     refine: Refinement | None = None
+
+    @property
+    def named_columns(self) -> dict[str, list[str]]:
+        own = {"region": self.region_column, "amount": self.column}
+        return {role: [heading] for role, heading in own.items() if heading} | self.columns

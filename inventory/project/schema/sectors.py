@@ -33,14 +33,15 @@ class DatabaseFactor(Section):
 class Masses(Section):
     """With a factor, the table's amounts are activity."""
 
-    sector: str | None = None
+    sector: Name | None = None
+    codes: Literal["nfr", "own"] | None = None
     factor: NotNegative | DatabaseFactor | None = None
     factor_unit: str | None = None
     factor_range: Pair | None = None
 
     @model_validator(mode="after")
     def _factor_is_whole(self) -> Self:
-        if isinstance(self.factor, float) != bool(self.factor_unit):
+        if self.factor is not None and isinstance(self.factor, float) != bool(self.factor_unit):
             raise ValueError('a factor that is a number goes with its factor_unit, such as "ng I-TEQ/t".')
         if self.factor_range and self.factor is None:
             raise ValueError("factor_range needs a factor. For reported masses, set uncertainty under [sectors].")
@@ -55,3 +56,7 @@ class Plants(Rows, Masses):
     crs: Name | None = None
     amount: Name | None = None
     largest: Positive = 1000.0
+
+    @property
+    def named_columns(self) -> dict[str, list[str]]:
+        return ({"amount": [self.amount]} if self.amount else {}) | self.columns

@@ -8,16 +8,17 @@ import pytest
 
 from inventory import InputError
 from inventory.core.notes import Notes
+from inventory.core.unit_words import fuel_unit
 from inventory.formats.files import Folder
 from inventory.inputs.fuel.activity import read_activity
 from inventory.inputs.regions import read_regions
-from inventory.inputs.unit_words import fuel_unit
 from inventory.project.schema.fuel import Activity
 from inventory.project.schema.places import RegionSettings
 from tests.downloads.services import COAL, EUROSTAT_HEADER, UN_HEADER, WOOD, eurostat_rows
 from tests.settings.files import workbook
 from tests.support import box, mentions
 
+BY_ENERGY = {"biomass": {"factor": "emep-biomass"}}
 BILLION_BTU_TJ = 1.055056
 HOUSEHOLDS = "Final consumption - other sectors - households - energy use"
 
@@ -91,7 +92,8 @@ def test_the_real_seds_table(read, data):
         table.loc[("PA", "WDRCB"), "2015"] * BILLION_BTU_TJ
     )
     assert figures["ME", 1960, "coal"] == pytest.approx(table.loc[("ME", "CLRCB"), "1960"] * BILLION_BTU_TJ)
-    assert mentions(read.notes.warnings, "coal is zero in", "Pennsylvania (2015)")
+    checked = read.shop.check(activity=[{"source": path}], years=[2015], fuels=BY_ENERGY)
+    assert mentions(checked.warnings, "coal is zero in", "Pennsylvania (2015)")
     assert mentions(read.notes.assumptions, "gross heat")
 
 
@@ -269,8 +271,14 @@ def test_a_code_with_its_own_factor_is_not_counted_again(read):
     ],
 )
 def test_suspect_series(read, amounts, years, warning):
-    read(eurostat_rows("BE", [(WOOD, 2016 + index, amount) for index, amount in enumerate(amounts)]), years=years)
-    assert mentions(read.notes.warnings, warning) if warning else not read.notes.warnings
+    read(eurostat_rows("BE", [(WOOD, 2016 + index, amount) for index, amount in enumerate(amounts)]))
+    of_file = [each for each in read.shop.check(years=years, fuels=BY_ENERGY).warnings if each.startswith("fuel.csv")]
+    assert mentions(of_file, warning) if warning else not of_file
+
+
+def test_a_sudden_zero_in_any_table(shop):
+    shop.fuel([("West", 2014 + index, "coal", amount) for index, amount in enumerate([31, 28, 0, 25])])
+    assert mentions(shop.check().warnings, "coal is zero in West (2016)")
 
 
 def annex_sheet(year, solid, biomass):
@@ -399,7 +407,7 @@ def test_a_bilingual_yearbook_table_with_units_beside_the_names(read):
     ],
 )
 def test_units_of_statistics(written, base, size):
-    assert fuel_unit(written) == (base, pytest.approx(size, rel=1e-6))
+    assert fuel_unit(written)[:2] == (base, pytest.approx(size, rel=1e-6))
 
 
 @pytest.mark.parametrize("written", ["MBtu", "TJ_GCV", "Cubic metres, thousand"])

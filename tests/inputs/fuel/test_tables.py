@@ -298,7 +298,7 @@ def test_refusals_name_the_file_and_the_cause(read, content, words):
     ],
 )
 def test_words_that_change_the_unit_are_never_passed_over(read, content):
-    with pytest.raises(InputError, match="may not be regions' totals"):
+    with pytest.raises(InputError, match="may not be plain ones"):
         read(content, **COAL)
 
 
@@ -314,7 +314,7 @@ def test_one_provinces_export_with_units_in_its_rows(read):
     [
         ("State,fuel,factor,unit\nWest,coal,2,ng/kg", "State"),
         ("fuel,factor (ng/kg),sd (%)\ncoal,2,30", "sd (%)"),
-        ("Factors (µg/kg)\nfuel,factor,unit\ncoal,2,ng/kg", "disagree"),
+        ("Factors (µg/kg)\nfuel,factor,unit\ncoal,2,ng/kg", "Factors (μg/kg)"),
         ("fuel,factor,unit\ncoal,2±0.5,ng/kg", "not a number"),
     ],
 )

@@ -95,3 +95,11 @@ def test_teq_refuses_mixed_units(shop):
 def test_a_row_of_units_in_the_weather(shop):
     weather = shop.write("weather.csv", WEATHER.read_text().replace("Q1,", ",-,°C,µg/m³,mm,-\nQ1,"))
     assert inventory.site(weather).tables["summary"]["rain_mm"].iloc[-1] == pytest.approx(941.1)
+
+
+def test_a_laboratorys_other_rows_are_passed_over_and_listed(shop):
+    congeners = AIR[["Q1", "Q2"]].to_csv(sep=";", header=False)
+    report = shop.write("report.csv", f"Sample;Q1;Q2\nLab no.;7-1;7-2\nUnit;pg/m3;pg/m3\n{congeners}PCB 126;9;9\n")
+    study = inventory.teq_samples(report)
+    assert study.tables["teq"]["mass"].tolist() == pytest.approx(AIR[["Q1", "Q2"]].sum().tolist())
+    assert any("Lab no., PCB 126" in warning for warning in study.warnings)

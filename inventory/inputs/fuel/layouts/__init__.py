@@ -3,7 +3,7 @@
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
 from inventory.inputs.fuel.layouts import annex_i, ceads, chinese_balance, eurostat, general, seds, un_energy
-from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
+from inventory.inputs.tables.entries import Entry, FuelFile, Layout
 
 # The first that recognises a file reads it. The general table takes any file, so it stays last.
 LAYOUTS = [

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from inventory.core.spelling import plain
 from inventory.emissions.sectors import HOUSEHOLDS_NFR
-from inventory.formats.numbers import is_number
+from inventory.formats.numbers import ELSEWHERE_KEY, NONE_KEYS, UNKNOWN_KEYS, is_number
 from inventory.formats.sheets import Cell, Row, Sheet, text
-from inventory.formats.spelling import plain
-from inventory.inputs.clrtap import ELSEWHERE_KEY, NFR_CODE, NONE_KEYS, UNKNOWN_KEYS, Annex, find_annex
-from inventory.inputs.fuel.layouts.interface import FuelFile
+from inventory.inputs.clrtap import NFR_CODE, Annex, find_annex
 from inventory.inputs.fuel.layouts.statistics import statistic_layout
 from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
+from inventory.inputs.tables.entries import FuelFile
 
 _FUELS = {"coal": ("Solid Fuels",), "biomass": ("Biomass",), "gas": ("Gaseous Fuels",), "liquid": ("Liquid Fuels",)}
 _FUEL_HEADINGS = {plain(name): name for name in ("Other Fuels", *(names[0] for names in _FUELS.values()))}

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
-from inventory.core.wording import joined_by_and, listing
+from inventory.core.spelling import plain
+from inventory.core.unit_words import require_fuel_unit
+from inventory.core.wording import joined_by_and, listing, note
 from inventory.formats.sheets import Row, Sheet, text
-from inventory.formats.spelling import plain
 from inventory.formats.tables import Table, split_table
-from inventory.inputs.fuel.layouts.interface import Entry, FuelFile, Layout
-from inventory.inputs.unit_words import require_fuel_unit
+from inventory.inputs.tables.entries import Entry, FuelFile, Layout
 from inventory.project.schema.fuel import Activity
 
 _CORNER = "energyinventory"
@@ -44,16 +44,18 @@ def _entries(file: FuelFile, problems: Problems, notes: Notes) -> Iterator[Entry
         raise InputError(f"{file.name} is a CEADs workbook, whose rows households chooses. Remove where.")
     for sheet in filter(_is_inventory, file.sheets):
         region, year = _region_and_year(sheet, settings)
-        table = split_table(sheet, settings.decimal, keys={_CORNER}, is_label=lambda words: plain(words) in households)
-        rows = _household_rows(table, households)
+        table = split_table(sheet, settings.decimal, {_CORNER}, lambda words: plain(words) in households, file.account)
+        rows = file.account.narrowed(table.rows, _household_rows(table, households), note("for their {}", "sector"))
+        file.account.headings["amount"] = types
         yield Entry(
             region=region,
             year=year,
-            fuel=settings.fuel or "coal",
+            subject=settings.fuel or "coal",
             unit="t",
             amount=_tonnes(table, rows, types),
             place=sheet.place(rows[0]),
             cells={},
+            row=rows[0],
         )
 
 

@@ -6,13 +6,13 @@ The yearbook has a sheet for each province and year, which its title names. Coll
 import re
 from collections.abc import Iterator
 
+from inventory.core.spelling import plain
+from inventory.core.unit_words import stated_unit, unit_phrases
 from inventory.formats.sheets import Sheet, text
-from inventory.formats.spelling import plain
 from inventory.formats.tables import REGION_HEADINGS, YEAR_HEADINGS, Table, split_table
-from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics import statistic_layout
 from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
-from inventory.inputs.unit_words import stated_unit, unit_phrases
+from inventory.inputs.tables.entries import FuelFile
 
 _ITEM = "项目"
 _AREA = "地区"

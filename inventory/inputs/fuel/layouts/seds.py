@@ -11,9 +11,9 @@ from functools import cache
 from inventory.core.errors import InputError
 from inventory.formats.numbers import read_year
 from inventory.formats.sheets import Sheet, text
-from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics import statistic_layout
 from inventory.inputs.fuel.layouts.statistics.interface import HeadedRows, Observation, Statistic, headed_rows
+from inventory.inputs.tables.entries import FuelFile
 
 _STATE_HEADINGS = ("State", "StateCode")
 _PHYSICAL_UNITS = {"CL": "thousand short tons"}  # the others are volumes, which are not read

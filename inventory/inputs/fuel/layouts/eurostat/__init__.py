@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from inventory.formats.sheets import Sheet
+from inventory.inputs.countries import country_names
 from inventory.inputs.fuel.layouts.eurostat import browser_workbook, text_files
 from inventory.inputs.fuel.layouts.eurostat.codes import FUELS, HOUSEHOLDS, PARTS, as_code
-from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics import statistic_layout
-from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic, country_names
+from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
+from inventory.inputs.tables.entries import FuelFile
 
 
 def _observations(sheet: Sheet, file: FuelFile) -> Iterator[Observation] | None:

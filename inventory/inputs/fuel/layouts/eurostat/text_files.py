@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from inventory.core.errors import InputError
 from inventory.formats.sheets import Sheet, text
+from inventory.formats.tables import unpacked
 from inventory.inputs.fuel.layouts.eurostat.codes import TIME, as_code, observation
 from inventory.inputs.fuel.layouts.statistics.interface import HeadedRows, Observation, headed_rows
 
@@ -37,22 +37,15 @@ def _sdmx_observations(table: HeadedRows) -> Iterator[Observation]:
 
 
 def from_tsv(sheet: Sheet) -> Iterator[Observation] | None:
-    found = headed_rows(sheet, known=(), is_header=lambda headings: bool(_PACKED.fullmatch(headings[0])))
-    return _tsv_observations(found) if found else None
+    return _tsv_observations(unpacked(sheet)) if _PACKED.fullmatch(text(sheet.rows[0].cells[0])) else None
 
 
-def _tsv_observations(table: HeadedRows) -> Iterator[Observation]:
-    """The first column holds all the codes, with commas between."""
-    corner, *years = table.headings
-    headings = list(map(as_code, corner.partition("\\")[0].split(",")))
-    for row in table.rows:
-        codes = text(row.cells[0]).split(",")
-        if len(codes) != len(headings):
-            raise InputError(
-                f"{table.sheet.place(row, 0)} should hold a code for each of {', '.join(headings)}. "
-                "Download the file again."
-            )
-        labels = dict(zip(headings, codes, strict=True))
-        for column, year in enumerate(years, 1):
-            if year:
-                yield observation(labels | {TIME: year}, row.cells[column], "", table.sheet, row, column)
+def _tsv_observations(sheet: Sheet) -> Iterator[Observation]:
+    header, *rows = sheet.rows
+    headings = list(map(text, header.cells))
+    first_year = sheet.packed_columns + 1
+    for row in (row for row in rows if row.cells != header.cells):
+        labels = {as_code(heading): text(cell) for heading, cell in zip(headings[:first_year], row.cells, strict=False)}
+        for column in range(first_year, len(headings)):
+            if headings[column]:
+                yield observation(labels | {TIME: headings[column]}, row.cells[column], "", sheet, row, column)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.wording import listing, note, sentences
-from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import Statistic
 from inventory.inputs.fuel.layouts.statistics.narrowing import Observations, where_names, where_with
+from inventory.inputs.tables.entries import FuelFile
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from inventory.core.errors import InputError
+from inventory.core.spelling import plain
 from inventory.formats.sheets import Cell, Row, Sheet, text
-from inventory.formats.spelling import plain
-from inventory.inputs.countries import find_country
-from inventory.inputs.fuel.layouts.interface import FuelFile
+from inventory.inputs.tables.entries import FuelFile
 
 BREAK = "a break in the series"
 _SEARCH_ROWS = 10
@@ -29,6 +28,7 @@ class Observation(NamedTuple):
     row: Row
     column: int
     scale: float = 1.0  # that brings the cell to `unit`
+    warning: str = ""  # that is given if it is counted
 
     @property
     def place(self) -> str:
@@ -37,11 +37,6 @@ class Observation(NamedTuple):
 
 def as_written(words: str) -> str:
     return words
-
-
-def country_names(area: str) -> list[str]:
-    country = find_country(area)
-    return list(dict.fromkeys([*country.aliases, area])) if country else [area]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,13 +6,14 @@ from functools import partial
 
 from inventory.core.errors import InputError, suggestion
 from inventory.core.notes import Notes
+from inventory.core.spelling import plain
+from inventory.core.unit_words import fuel_unit
 from inventory.core.wording import listing, note
 from inventory.formats.numbers import is_missing, read_year
 from inventory.formats.selection import having, where_setting
-from inventory.formats.spelling import plain
-from inventory.inputs.fuel.layouts.interface import FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import Observation, Statistic
-from inventory.inputs.unit_words import fuel_unit
+from inventory.inputs.tables.entries import FuelFile
+from inventory.inputs.tables.regional import areas_as_regions
 
 Observations = list[Observation]
 
@@ -104,12 +105,12 @@ def _unit_rank(observation: Observation) -> tuple[bool, ...]:
     """A known unit with a figure; then energy, which the balances are kept in; then their own TJ."""
     unit = fuel_unit(observation.unit)
     is_energy = unit is not None and unit.base == "gj"
-    return unit is None, is_missing(observation.cell), not is_energy, unit != fuel_unit("TJ")
+    return unit is None, is_missing(observation.cell), not is_energy, not (unit and unit.is_like(fuel_unit("TJ")))
 
 
 def _in_set_unit(found: Observations, setting: str, file: FuelFile) -> Observations:
     wanted = fuel_unit(setting)
-    if alike := [each for each in found if wanted and fuel_unit(each.unit) == wanted]:
+    if alike := [each for each in found if wanted and wanted.is_like(fuel_unit(each.unit))]:
         return alike
     stated = {each.unit for each in found}
     if len(stated) > 1 or any(map(fuel_unit, stated)):
@@ -124,58 +125,6 @@ def of_regions(found: Observations, statistic: Statistic, file: FuelFile, notes:
     """Each has its area as the project calls it."""
     examples = {each.area: each for each in found}
     names = {area: statistic.area_names(area) if statistic.area_names else [area] for area in examples}
-    names = {area: aliases for area, aliases in names.items() if not any(map(file.ignores, aliases))}
-    if not names:
-        raise InputError(f"{file.name}: ignore leaves none of its areas. Correct ignore.")
-    if file.settings.region:
-        regions = _named_by_setting(names, file.settings.region, file)
-    elif "" in names and not file.settings.split:
-        raise InputError(f'{examples[""].sheet.label} names no region. Under [[activity]] set region = "...".')
-    elif statistic.area_names:
-        regions = _among_all(names, statistic, file, examples[next(iter(names))], notes)
-    else:
-        regions = {area: area for area in names}
+    where = where_with(statistic.area_columns, found[0], file)
+    regions = areas_as_regions(names, file, among_all=bool(statistic.area_names), where=where, notes=notes)
     return [each._replace(area=regions[each.area]) for each in found if each.area in regions]
-
-
-def _named_by_setting(names: dict[str, list[str]], setting: str, file: FuelFile) -> dict[str, str]:
-    """It picks one of several areas. It may rename the only one, unless that is another of the regions."""
-    wanted = file.regions.codes(setting)
-    meant = {area: set().union(*map(file.regions.codes, aliases)) for area, aliases in names.items()}
-    chosen = [area for area in names if meant[area] & wanted or setting in names[area]]
-    if not chosen and len(names) == 1 and not any(meant.values()):
-        chosen = list(names)
-    if not chosen:
-        raise InputError(
-            f'{file.name} has figures for {listing(names)}, but [[activity]] sets region = "{setting}". '
-            "Remove the setting or correct it, or choose one area with where."
-        )
-    return dict.fromkeys(chosen, setting)
-
-
-def _among_all(
-    names: dict[str, list[str]], statistic: Statistic, file: FuelFile, example: Observation, notes: Notes
-) -> dict[str, str]:
-    """Of a list of all countries or states, those that are regions, or groups of regions to split among."""
-    groups = {area: alias for area, aliases in names.items() for alias in reversed(aliases) if file.is_group(alias)}
-    if file.settings.split and len(names) == 1 and not groups:
-        ((area, aliases),) = names.items()
-        # With its code, since a country may share its name with one of its regions, as Luxembourg does.
-        return {area: area if aliases[0] == area else f"{aliases[0]} ({area})"}
-    regions = {
-        area: alias for area, aliases in names.items() for alias in reversed(aliases) if file.regions.codes(alias)
-    }
-    regions |= groups
-    if not regions:
-        where = where_with(statistic.area_columns, example, file)
-        raise InputError(
-            f"{file.name} has figures for {listing(names)}, and none of those is one of the project's regions. "
-            f"Choose one, as in {where}. Then set split = true to share its figures among the regions, "
-            'or region = "..." to give them to one.'
-        )
-    for area, alias in regions.items():
-        if names[area][0] != alias:
-            notes.assume('{}: the figures for {} are those of the region "{}".', file.name, names[area][0], alias)
-    if others := [area for area in names if area not in regions]:
-        notes.tell("{}: these are none of the regions, and are not read: {}.", file.name, listing(others))
-    return regions

@@ -1,24 +1,22 @@
 """A statistic's cells added up over the codes of one fuel, and the series among them that look wrong."""
 
 import math
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.core.unit_words import fuel_unit
 from inventory.core.wording import listing
 from inventory.formats.numbers import Numbers, is_missing, read_year
-from inventory.inputs.fuel.layouts.interface import Entry, FuelFile
 from inventory.inputs.fuel.layouts.statistics.interface import BREAK
 from inventory.inputs.fuel.layouts.statistics.narrowing import Observations
-from inventory.inputs.unit_words import fuel_unit
+from inventory.inputs.tables.entries import Entry, FuelFile
 
 _STEP = 2  # times, from one figure to the next
 _NOTABLE = 0.02  # of a series' largest figure; below that, a fuel may well jump about
-_RECENT_YEARS = 5
-_FADED = 0.1  # of the largest recent figure
 
 
 class StatisticFigure(NamedTuple):
@@ -60,11 +58,12 @@ def _figure(fuel: str, parts: Observations, numbers: Numbers) -> StatisticFigure
     entry = Entry(
         region=first.area,
         year=first.year,
-        fuel=fuel,
+        subject=fuel,
         unit=first.unit,
         amount=total,
         place=first.place,
         cells=first.columns,
+        row=first.row,
     )
     flags = tuple(dict.fromkeys(flag for part in parts for flag in part.flags))
     return StatisticFigure(entry, year=read_year(first.year) or 0, use=first.use, flags=flags)
@@ -91,21 +90,10 @@ class _Point(NamedTuple):
 
 def warn_of_suspect_series(figures: list[StatisticFigure], file: FuelFile, notes: Notes) -> None:
     """Only of what touches the project's years."""
-    zeros = defaultdict(list)
     breaks = defaultdict(list)
     for (fuel, region, _), series in _series(figures).items():
-        if years := [year for year in _sudden_zeros(series) if not file.years or year in file.years]:
-            zeros[fuel].append(f"{region} ({listing(years, 3)})")
         if years := [year for year in _breaks(series) if not file.years or file.years[0] < year <= file.years[-1]]:
             breaks[fuel].append(f"{region} ({listing(years, 3)})")
-    for fuel, places in zeros.items():
-        notes.warn(
-            "{}: {} is zero in {}, next to a year in which it is far from zero. "
-            "Such a zero often stands for a missing figure. It is counted as zero: check it before you publish.",
-            file.name,
-            fuel,
-            listing(places, 5),
-        )
     for fuel, places in breaks.items():
         notes.warn(
             "{}: {} has a marked break, or doubles or halves, in {}. That is often a change of method, so a change "
@@ -123,21 +111,8 @@ def _series(figures: list[StatisticFigure]) -> dict[tuple[str, str, str], list[_
         unit = fuel_unit(entry.unit)
         if unit and entry.amount >= 0:
             point = _Point(figure.year, entry.amount * unit.size, is_break=BREAK in figure.flags)
-            series[entry.fuel, entry.region, figure.use].append(point)
+            series[entry.subject, entry.region, figure.use].append(point)
     return series
-
-
-def _sudden_zeros(series: list[_Point]) -> list[int]:
-    """The years of each run of zeros that a fuel does not fade into, or grow out of."""
-    years = set()
-    for ordered in series, series[::-1]:
-        recent: deque[float] = deque(maxlen=_RECENT_YEARS)
-        for point in ordered:
-            if point.amount:
-                recent.append(point.amount)
-            elif recent and recent[-1] > _FADED * max(recent):
-                years.add(point.year)
-    return sorted(years)
 
 
 def _breaks(series: list[_Point]) -> Iterator[int]:

@@ -1,4 +1,4 @@
-"""The figures of all the tables of one kind together: of fuel use, or of the sectors' masses."""
+"""The figures of all the tables of one kind together, with one for each region, year and fuel or sector."""
 
 import math
 from collections import defaultdict
@@ -13,40 +13,57 @@ from inventory.core.wording import note
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
-from inventory.inputs.fuel.entry_records import RECORD_COLUMNS
 from inventory.inputs.regions import Regions
-from inventory.project.schema.fuel import Figures
+from inventory.inputs.tables.reader import Ignored
+from inventory.inputs.tables.regional import RECORD_COLUMNS
+from inventory.project.schema.fuel import Figures, Rows
 
-_Settings = TypeVar("_Settings", bound=Figures)
+_Settings = TypeVar("_Settings", bound=Rows)
+_Figures = TypeVar("_Figures", bound=Figures)
+FileReader = Callable[[Source, _Settings, Ignored], pd.DataFrame]
 
 
-def read_records(
+def read_sources(
     tables: Sequence[_Settings],
-    read: Callable[[Source, _Settings], pd.DataFrame],
-    regions: Regions,
+    read: FileReader[_Settings],
+    joined: Callable[[pd.DataFrame, _Settings], pd.DataFrame],
     folder: Folder,
     notes: Notes,
-) -> pd.DataFrame:
-    """One InputError holds the faults of all the tables."""
+) -> list[pd.DataFrame]:
+    """The rows of each source's files, once `joined` has seen them together. One InputError holds all the faults."""
     faults = Notes()
     found = []
     for settings in tables:
+        ignores = Ignored(settings.ignore)
         with faults.collecting():
+            paths = folder.files(settings.source, settings.optional)
             of_files = []
-            for path in folder.files(settings.source, settings.optional):
+            for path in paths:
                 with faults.collecting():
-                    of_files.append(read(path, settings))
-            if of_files:
-                found.append(one_for_each_figure(pd.concat(of_files, ignore_index=True), settings, regions, notes))
+                    of_files.append(read(path, settings, ignores))
+            if paths and len(of_files) == len(paths):
+                ignores.warn_of_unmet(settings.source, notes)
+                found.append(joined(pd.concat(of_files, ignore_index=True), settings))
     faults.raise_problems()
+    return found
+
+
+def read_records(
+    tables: Sequence[_Figures], read: FileReader[_Figures], regions: Regions, folder: Folder, notes: Notes
+) -> pd.DataFrame:
+    found = read_sources(tables, read, lambda rows, own: _one_for_each_figure(rows, own, regions, notes), folder, notes)
     if not found:
-        return pd.DataFrame(columns=[*RECORD_COLUMNS, "fill", "file"])
+        return pd.DataFrame(columns=RECORD_COLUMNS)
     records = pd.concat(found, ignore_index=True)
-    refuse_repeats_between_tables(records, regions)
+    raise_problems(
+        f"{rows[1].place}: {_what(rows[1], regions)} is a duplicate of {rows[0].place}. "
+        "Leave one out, with where or ignore."
+        for rows in _repeated(records)
+    )
     return records
 
 
-def one_for_each_figure(records: pd.DataFrame, settings: Figures, regions: Regions, notes: Notes) -> pd.DataFrame:
+def _one_for_each_figure(records: pd.DataFrame, settings: Figures, regions: Regions, notes: Notes) -> pd.DataFrame:
     """`records` are of one [[activity]] or [[emissions]]. If a part is unknown, so is the sum."""
     merged = records.copy()
     added_in = []
@@ -58,25 +75,20 @@ def one_for_each_figure(records: pd.DataFrame, settings: Figures, regions: Regio
             is_whole=lambda words, region=first.region: region in regions.names.codes(words),  # type: ignore[misc]
         )
         _refuse_columns_of_one_row(rows, repeats.what)
-        if not settings.add:
-            raise repeats.refusal(settings.where)
-        _refuse_several_units(rows, repeats.what)
-        merged.loc[first.Index, "amount"] = math.fsum(part.amount for part in repeats.parts(settings.where, notes))
-        merged.loc[first.Index, "base"] = max(row.base for row in rows)
+        if settings.add:
+            _refuse_unlike_parts(rows, repeats.what)
+        parts = repeats.parts(settings.add, settings.where, notes)
+        total = math.fsum(part.amount for part in parts)
+        merged.loc[first.Index, ["amount", "base"]] = total, max(row.base for row in rows)
+        if first.factor_unit and total > 0:
+            factors = {row.place: row.factor for row in rows}
+            merged.loc[first.Index, "factor"] = sum(factors[part.place] * part.amount for part in parts) / total
         added_in += [row.Index for row in rows[1:]]
     if added_in:
         notes.assume(
             "{}: rows of the same region, year and fuel are parts of one figure, and are added.", settings.source
         )
     return merged.drop(index=added_in)
-
-
-def refuse_repeats_between_tables(records: pd.DataFrame, regions: Regions) -> None:
-    raise_problems(
-        f"{rows[1].place}: {_what(rows[1], regions)} is a duplicate of {rows[0].place}. "
-        "Leave one out, with where or ignore."
-        for rows in _repeated(records)
-    )
 
 
 def _repeated(records: pd.DataFrame) -> Iterable[list[Any]]:
@@ -101,12 +113,14 @@ def _refuse_columns_of_one_row(rows: list[Any], what: str) -> None:
             )
 
 
-def _refuse_several_units(rows: list[Any], what: str) -> None:
+def _refuse_unlike_parts(rows: list[Any], what: str) -> None:
     """Statistics give a figure in several units, which would each be counted."""
     known = [row for row in rows if row.base]
     for row in known:
-        if row.unit != known[0].unit:
+        if not row.unit.is_like(known[0].unit):
             raise InputError(
                 f"{row.place}: {what} is in another unit than in {known[0].place}, so it may be the same figure again "
                 "and is not added. Choose one unit with where, or convert the parts to one."
             )
+        if row.factor_unit != known[0].factor_unit:
+            raise InputError(f"{row.place}: give every part of {what} a factor in one unit, or none.")

@@ -8,6 +8,9 @@ from functools import lru_cache
 _AS_LATIN_1 = {ord(letter): byte for byte in range(0x80, 0xA0) for letter in bytes([byte]).decode("cp1252", "ignore")}
 # Latin letters and punctuation, or a word in another script. One strange letter alone may come about by chance.
 _LIKELY_TEXT = re.compile("^[\x00-\u024f\u02bb\u1e00-\u1eff\u2000-\u20ac]+$|[^\x00-\x7f]{2}")
+_SUPERSCRIPTS = re.compile("(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_FOOTNOTE_MARKS = re.compile("[①-⑳]|(?<=\\d)[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 
 
 def encoded_once(words: str) -> str:
@@ -19,6 +22,17 @@ def encoded_once(words: str) -> str:
     except UnicodeError:
         return words
     return encoded_once(mended) if _LIKELY_TEXT.search(mended) else words
+
+
+def tidy(value: str) -> str:
+    """Full-width forms made plain and spaces trimmed. Raised digits must not become ordinary ones: 10⁴ is not 104."""
+    if not value.isascii():
+        value = _SUPERSCRIPTS.sub(lambda power: f"^{power[0]}", _INVISIBLE.sub("", encoded_once(value)))
+        value = unicodedata.normalize("NFKC", _FOOTNOTE_MARKS.sub("*", value)).replace("−", "-")
+    value = " ".join(value.split())
+    if value.startswith('="') and value.endswith('"'):  # the formula by which a CSV keeps a code's leading zeros
+        return value[2:-1]
+    return value
 
 
 @lru_cache(maxsize=100_000)

@@ -1,1 +1,0 @@
-"""Measuring stations, against which a run is scored."""

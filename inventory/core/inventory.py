@@ -36,6 +36,7 @@ COLUMNS: dict[str, str | int | float | bool] = {
     "factor_distribution": "",
     "activity_cv": np.nan,
     "activity_distribution": "",
+    "errs_with": "",  # the sector whose draws it shares, whatever its band; empty for those of its source
     "filled": False,
     "split": False,  # a share of a larger area's figure
     "given_as": "",  # mass, energy or emission
@@ -71,10 +72,9 @@ def counted_as(rows: pd.DataFrame) -> pd.Series:
 
 def plant_proxy_keys(rows: pd.DataFrame) -> pd.Series:
     """A source's plants of one height and year are spread as one. A row that is no plant has no key."""
-    keys = [
-        note("plants of {} at {:g} m in {}", row.source, row.height_m, row.year) if row.plant else ""
-        for row in rows[["source", "height_m", "year", "plant"]].itertuples()
-    ]
+    kinds = list(zip(rows["source"], rows["height_m"], rows["year"], strict=True))
+    named = {kind: note("plants of {} at {:g} m in {}", *kind) for kind in set(kinds)}
+    keys = [named[kind] if plant else "" for kind, plant in zip(kinds, rows["plant"], strict=True)]
     return pd.Series(keys, rows.index, dtype=str)
 
 

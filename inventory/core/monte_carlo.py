@@ -12,9 +12,9 @@ import math
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,10 @@ _MARGIN = 1e-9  # of a slice; it keeps a draw from the very end of a distributio
 # Only regions or years with errors of their own come near these. Slices are slower to make than draws, and smaller.
 _KEPT_DRAWS_BYTES, _KEPT_SLICES_BYTES = 64e6, 256e6
 _LONG_SUM = 16  # streams
+_OF_ERRORS = [
+    "source", "errs_with", "moved_from", "region", "year", "split",
+    "factor_distribution", "factor_cv", "factor_low", "factor_high", "activity_distribution", "activity_cv",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -124,18 +128,19 @@ class Sampler:
 
     def streams(self, rows: pd.DataFrame) -> list[Stream]:
         """The stream of each row of an inventory."""
-        streams = []
-        for row in rows.fillna({"factor_cv": 0, "factor_low": 1, "factor_high": 1}).itertuples():
-            factor_spread = Spread(row.factor_distribution, row.factor_cv, row.factor_low, row.factor_high)
-            activity_spread = Spread(row.activity_distribution, row.activity_cv)
-            counted_as = row.moved_from or row.source
-            shared_across = self.activity_shared_across
-            if row.split:  # the shares of one figure have one error
-                shared_across += ("regions",)
-            factor = _variable("factor", row.source, row, factor_spread, self.factor_shared_across)
-            activity = _variable("activity", counted_as, row, activity_spread, shared_across)
-            streams.append(Stream(factor, activity))
-        return streams
+        errors = rows[_OF_ERRORS].fillna({"factor_cv": 0, "factor_low": 1, "factor_high": 1})
+        return list(map(cache(self._stream), errors.itertuples(index=False)))
+
+    def _stream(self, row: Any) -> Stream:
+        factor_spread = Spread(row.factor_distribution, row.factor_cv, row.factor_low, row.factor_high)
+        activity_spread = Spread(row.activity_distribution, row.activity_cv)
+        source = row.errs_with or row.source
+        shared_across = self.activity_shared_across
+        if row.split:  # the shares of one figure have one error
+            shared_across += ("regions",)
+        factor = _variable("factor", source, row, factor_spread, self.factor_shared_across)
+        activity = _variable("activity", row.moved_from or source, row, activity_spread, shared_across)
+        return Stream(factor, activity)
 
     def multiplier(self, variable: Variable) -> np.ndarray:
         return _kept_multipliers(self.draws, self.seed)(variable)

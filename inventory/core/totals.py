@@ -69,6 +69,9 @@ class Year:
         self.sources = sorted(self.group_of)
         self.rows = every_row[every_row["year"] == year].reset_index(drop=True)
         self.streams = sampler.streams(self.rows)
+        self._distinct_streams = list(dict.fromkeys(self.streams))
+        numbers = {stream: number for number, stream in enumerate(self._distinct_streams)}
+        self._stream_number = np.array([numbers[stream] for stream in self.streams], dtype=int)
         self._rows_of: dict[tuple[str, str], list[int]] = defaultdict(list)
         for position, key in enumerate(zip(self.rows["region"], self.rows["source"], strict=True)):
             self._rows_of[key].append(position)
@@ -103,9 +106,11 @@ class Year:
         values = self._emission[rows]
         unknown = np.isnan(values)
         is_missing = all(by_figure) and unknown.all()
+        numbers, of_row = np.unique(self._stream_number[rows], return_inverse=True)
+        streams = [self._distinct_streams[number] for number in numbers]
         return Sum(
             emission_g=np.nan if is_missing else float(np.nansum(values)),
-            amounts=by_stream([self.streams[i] for i in rows], values),
+            amounts=by_stream(streams, np.bincount(of_row, np.nan_to_num(values))),
             filled=self._filled[rows].any(),
             split=self._split[rows].any(),
             incomplete=unknown.any(),

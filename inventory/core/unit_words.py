@@ -180,6 +180,8 @@ def _divisor(written: str) -> Unit | None:
         if known:
             is_of_material = known.base in (KG, GJ, VOLUME, AREA) and not _NO_MATERIAL.search(" ".join(words[count:]))
             return known._replace(label=term.lower()) if count == len(words) or is_of_material else None
+    if len(words) > 1 and words[0].lower() in _MULTIPLES:  # as in "million cigarettes"
+        return Unit(words[1].lower(), _MULTIPLES[words[0].lower()], label=words[1])
     return Unit(words[0].lower(), 1, label=words[0]) if words and words[0].isalpha() else None
 
 

@@ -23,6 +23,7 @@ from inventory.emissions.published_factors import ALL_PHASES
 from inventory.emissions.sectors import DEFAULT_UNCERTAINTY, EVEN, GROUPS, HEATING, SectorCode
 from inventory.emissions.series import LEFT_UNKNOWN, complete_series
 from inventory.emissions.splitting import Split
+from inventory.emissions.subtotals import warn_of_nested
 
 EVERY_YEAR = 0  # the year of a plant that names none
 _ROUNDING = 1e-6
@@ -51,7 +52,7 @@ def emitting_codes(
 
     A code that is marked as unknown wherever an area reports it adds nothing to its group, as in a reported total.
     """
-    _refuse_overlaps(masses, codes)
+    _check_overlaps(masses, codes, notes)
     group = masses["source"].map(lambda name: codes[name].group)
     has_mass = masses["amount"].astype(float) > 0
 
@@ -69,20 +70,25 @@ def emitting_codes(
     return masses.assign(amount=masses["amount"].mask(adds_nothing, 0.0))[kept]
 
 
-def _refuse_overlaps(masses: pd.DataFrame, codes: dict[str, SectorCode]) -> None:
+def _check_overlaps(masses: pd.DataFrame, codes: dict[str, SectorCode], notes: Notes) -> None:
     """One table's subtotals are gone by now. These are in two tables, or are groups that share only some codes."""
-    known = masses[masses["amount"].astype(float) > 0]
-    rows: dict[str, dict[tuple[Any, int], str]] = defaultdict(dict)
-    for row in known.itertuples():
-        rows[row.source][row.members or row.region, row.year] = row.place
-    listed = [codes[name] for name in rows if not codes[name].is_own]
-    raise_problems(
-        f"{rows[second.name][shared]}: {second.name} overlaps {first.name} at {rows[first.name][shared]}, so some of "
-        "it is given both as a whole and by its NFR codes. Leave one out, with where or ignore."
-        for first, second in combinations(listed, 2)
-        if first.overlaps(second)
-        for shared in list(rows[first.name].keys() & rows[second.name].keys())[:1]
-    )
+    rows: dict[str, dict[tuple[Any, int], Any]] = defaultdict(dict)
+    for row in masses[masses["amount"].astype(float) > 0].itertuples():
+        rows[row.source][row.members or row.region, row.year] = row
+    problems = []
+    for first, second in combinations(sorted(map(codes.__getitem__, rows), key=lambda code: code.depth), 2):
+        shared = [key for key in rows[first.name] if key in rows[second.name]] if first.overlaps(second) else []
+        if not shared:
+            continue
+        wide, narrow = rows[first.name][shared[0]], rows[second.name][shared[0]]
+        if not (first.is_own or second.is_own):
+            problems.append(
+                f"{narrow.place}: {second.name} overlaps {first.name} at {wide.place}, so some of it is given both "
+                "as a whole and by its NFR codes. Leave one out, with where or ignore."
+            )
+        elif wide.file != narrow.file:
+            warn_of_nested(first.name, second.name, wide.file, notes)
+    raise_problems(problems)
 
 
 @dataclass(frozen=True)
@@ -124,6 +130,7 @@ class SectorRows:
             rows[column] = (1 / times if power < 0 else times).fillna(own).fillna(DEFAULT_UNCERTAINTY**power)
         return rows.assign(
             group=[sector.group for sector in sectors],
+            errs_with=rows["sector"].map(self._family_of),
             factor_distribution="lognormal",
             activity_cv=[sector.activity_cv for sector in sectors],
             given_as="emission",
@@ -189,7 +196,8 @@ class SectorRows:
                 )
             notes.assume("{} has no reported total, so it holds only the plants that are listed.", name)
             overlaps = any(self.codes[a].overlaps(self.codes[b]) for a, b in product(set(rows["sector"]), reported))
-            if reported and (overlaps or name not in GROUPS):
+            has_own_totals = all(self.codes[each].is_own for each in reported)
+            if reported and (overlaps or has_own_totals or name not in GROUPS):
                 notes.doubt(
                     "The plants of {} are counted on top of the reported totals, since none is of that sector. "
                     "If they are part of {}, give them its name.",
@@ -237,13 +245,38 @@ class SectorRows:
                 notes.warn(
                     "The plants of {} in {} emit {:.4g} g in {}, but the sector's total is {:.4g} g. They are scaled "
                     "to that total (x {:.2g}). Check their sector, or leave the total out with ignore.",
-                    *(source, self.names.get(area, area), grams, year, total, total / grams),
+                    source,
+                    self.names.get(area, area),
+                    grams,
+                    year,
+                    total,
+                    total / grams,
                 )
+            else:
+                self._warn_of_borrowing(reported[pool], listed, pool, notes)
         shares = [
             left[pool][name] if pool in left else 1 for pool, name in zip(of_totals, totals["sector"], strict=True)
         ]
         scaled = plants["emission_g"] / [excess.get(pool, 1) if pool else 1 for pool in of_plants]
         return totals.assign(emission_g=totals["amount"] * shares), plants.assign(emission_g=scaled)
+
+    def _warn_of_borrowing(
+        self, reported: dict[str, float], listed: dict[str, float], pool: _Pool, notes: Notes
+    ) -> None:
+        group, year, area = pool
+        for code, grams in listed.items():
+            own = sum(value for name, value in reported.items() if self.codes[name].overlaps(self.codes[code]))
+            if grams > own * (1 + _ROUNDING):
+                notes.warn(
+                    "The plants of {} in {} emit {:.4g} g in {}, but that code's total is {:.4g} g. "
+                    "The rest is taken out of the other codes of {}. Check their code, or leave them out with ignore.",
+                    code,
+                    self.names.get(area, area),
+                    grams,
+                    year,
+                    own,
+                    group,
+                )
 
     def _shares_left(self, reported: dict[str, float], listed: dict[str, float]) -> dict[str, float]:
         """Of each code's figure. What its own plants take beyond that comes out of the group's other codes."""
@@ -270,7 +303,9 @@ def warn_of_years_without_plants(plants: pd.DataFrame, years: list[int], notes: 
         if EVERY_YEAR not in set(own) and (lacking := sorted(set(years) - set(own))):
             notes.doubt(
                 "{} has no plant in {}, only in {}. In those years its sectors are wholly spread by their proxies.",
-                *(file, listing(lacking), listing(sorted(set(own)))),
+                file,
+                listing(lacking),
+                listing(sorted(set(own))),
             )
 
 

@@ -92,7 +92,9 @@ def apply_measures(
         if len(undivided):
             notes.doubt(
                 "{} does not change the masses and plants that are given as {}, though some may be of {}.",
-                *(measure.place, listing(undivided["sector"].unique()), measure.sector),
+                measure.place,
+                listing(undivided["sector"].unique()),
+                measure.sector,
             )
         chosen = measure.reaches(rows)
         if not chosen.any():

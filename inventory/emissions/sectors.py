@@ -69,6 +69,12 @@ _SUBJECTS = {
 _PARTS_OF_NFR = re.compile(r"(\d+)([A-Z])?(?:(?<=D)([a-f]))?(\d+)?([a-z])?([iv]+)?(\(\w+\))?")
 _OF_THE_TOOLKIT = re.compile(r"(1[a-g]|2[a-m]|3[a-e]|4[a-f]|5[a-d]|6[ab])\d*")  # the UNEP Toolkit's, that NFR has too
 _LEAD = re.compile(r"^(N\d\d|G?NFR)[ _:]+")
+_OLDER_LIST = re.compile(r"N0\d[ _:]")
+_SEVERAL = re.compile(r"^\d.*([+&/,;]|\b(and|to|excl\w*\.?|except|without)) ?\d\.?[A-Z]|^\d\w+[-–]([iv]+|[a-z]|\d\w*)$")
+# With 3d and 3e of the UNEP Toolkit, and 0202 of SNAP.
+_HOUSEHOLD_HEATING = re.compile(
+    r"^(3\.?[de]\d*|0202\d*)$|(household|domestic|residential).*(heat|cook|stove|combust)", re.IGNORECASE
+)
 _OWN_CODE = re.compile(r"\d+(\.?([a-z]{1,4}|\d+))*(?=$|[\s:_.-])", re.IGNORECASE)
 
 
@@ -138,6 +144,8 @@ def _read_nfr(label: str) -> tuple[SectorCode | None, str, str]:
     """The code that a label is, opens with or ends with in brackets; that as it is written; and the words beside it."""
     label = _LEAD.sub("", label)
     readings = [(label, "")]
+    if _SEVERAL.search(label):  # as in "1A4bi + 1A4ci" or 1A3bi-iv
+        return None, label, ""
     if label[:1].isdigit():
         readings += [(label[: gap.start()], label[gap.end() :]) for gap in re.finditer(r"[\s:_–-]+", label)][::-1]
     if last := re.fullmatch(r"(.+?) ?[(\[](\d+\.?[A-Z].*)[)\]]", label):
@@ -166,8 +174,10 @@ def is_surely_nfr(label: str) -> bool:
 
 def own_code(label: str) -> SectorCode:
     """One that opens with a number is within those that it begins with: 3d1 within 3d, and that within 3."""
-    found = _OWN_CODE.match(label)
+    found = None if _SEVERAL.search(label) else _OWN_CODE.match(label)
     parts = re.findall(r"\d+|[a-z]+", found[0].lower()) if found else [_key(label)]
+    if found and re.fullmatch(r"(0[1-9]|1[01])(\d\d){1,2}", found[0]):  # SNAP has two digits to a level
+        parts = re.findall(r"\d\d", found[0])
     keys = list(accumulate(parts, lambda above, part: f"{above}.{part}"))
     name = HOUSEHOLDS if plain(label) == HOUSEHOLDS else label
     return SectorCode(name, group=name, key=keys[-1], within=frozenset(keys), is_own=True)
@@ -177,12 +187,17 @@ def _below_the_list(label: str) -> SectorCode | None:
     """A country's own division of an NFR code, such as 2C7e."""
     written = _key(label.split()[0])
     parents = (_nfr_list().get(written[:length]) for length in range(len(written), 1, -1))
-    parent = next(filter(None, parents), None) if written[0].isdigit() else None
+    parent = next(filter(None, parents), None) if written[0].isdigit() and not _SEVERAL.search(label) else None
     return parent and parent.part(label)
 
 
 def read_codes(labels: Collection[str], codes: str | None, file: str) -> dict[str, SectorCode]:
     """What each of one table's labels stands for. `codes` is NFR or OWN if the user has said which they are."""
+    if codes != OWN and (older := list(filter(_OLDER_LIST.match, labels))):
+        raise InputError(
+            f"{file}: {listing(older, 3)} is of an NFR list before 2014, in which codes mean other things. "
+            "Download it by GNFR or by the present NFR."
+        )
     is_nfr = codes == NFR or (codes is None and _are_nfr(labels, file))
     found = {}
     for label in labels:
@@ -198,7 +213,7 @@ def read_codes(labels: Collection[str], codes: str | None, file: str) -> dict[st
 
 def _has_a_name(label: str, code: SectorCode) -> bool:
     if code.is_own:
-        return bool(_OWN_CODE.match(label)) and not _OWN_CODE.fullmatch(label)
+        return bool(_OWN_CODE.match(label)) and not (_OWN_CODE.fullmatch(label) or _SEVERAL.search(label))
     return bool(_read_nfr(label)[2])
 
 
@@ -234,7 +249,19 @@ def codes_within(words: str, codes: Collection[SectorCode]) -> list[SectorCode]:
     return [code for code in codes if keys & code.within]
 
 
+def ignored_labels(codes: dict[str, SectorCode], names: Iterable[str]) -> set[str]:
+    """A name leaves out its code and all below it. A subtotal's own label leaves out only the subtotal."""
+    ignored = set()
+    for name in names:
+        keys = keys_for(name, codes.values())
+        same = {label for label, code in codes.items() if code.key in keys or plain(label) == plain(name)}
+        ignored |= same or {label for label, code in codes.items() if keys & code.within}
+    return ignored
+
+
 def holds_households(code: SectorCode) -> bool:
+    if code.is_own and _HOUSEHOLD_HEATING.search(code.name):
+        return True
     return code.holds(_nfr_list()[_key(HOUSEHOLDS_NFR)]) or plain(code.name) in (HOUSEHOLDS, "residential")
 
 

@@ -101,6 +101,14 @@ def _give_way(figures: pd.DataFrame, own: pd.DataFrame, unused: Split, notes: No
         notes.warn(sentences(words, "The others have none."))
     else:
         notes.tell(words)
+    if lone := sorted(set(figures.dropna(subset="amount")["year"]) - set(own["year"])):
+        notes.warn(
+            "Only {} as a whole has a figure for {} in {}, which is not used. To split it, run those years alone, "
+            "with where.",
+            unused.area,
+            unused.source,
+            listing(lone),
+        )
     compare_totals(figures.merge(own[_COMPARABLE].drop_duplicates()), own, notes)
 
 

@@ -18,6 +18,7 @@ UNKNOWN_KEYS = {"NE": "not estimated", "NR": "not reported", "C": "confidential"
 ELSEWHERE_KEY = "IE"
 NOTATION_KEYS = {*NONE_KEYS, *UNKNOWN_KEYS, ELSEWHERE_KEY}
 _FLAGGED = re.compile(r"(:|[\d.,]+) (?!bn$)([bcdefinprsuz]{1,3})")  # as Eurostat marks a figure
+_PLAIN = re.compile(r"-?\d{1,30}(\.\d+)?", re.ASCII)
 FIRST_YEAR = 1900
 LAST_YEAR = 2200
 _MISSING = re.compile(r"|[-–—―/.]+|#?n[/.]?a\.?|nan|null|none|missing|:|无|缺|无数据", re.IGNORECASE)
@@ -53,6 +54,7 @@ def _month_names() -> dict[str, int]:
 
 
 _FORMS = {".": _number_form(point=".", group=","), ",": _number_form(point=",", group=".")}
+_GROUP_MARKS = {".": str.maketrans("", "", ", '’"), ",": str.maketrans("", "", ". '’")}
 _MONTHS = _month_names()
 
 
@@ -68,7 +70,7 @@ def _readings(cell: str) -> dict[str, float]:
     readings = {}
     for point, form in _FORMS.items():
         if form.fullmatch(cell):
-            ungrouped = re.sub(rf"[^\deE+\-{point}]", "", cell)
+            ungrouped = cell.translate(_GROUP_MARKS[point])
             readings[point] = float(ungrouped.replace(",", "."))
     return readings
 
@@ -91,7 +93,7 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks of the numbers that have only one reading."""
     marks: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." in cell):
+        if isinstance(cell, str) and ("," in cell or "." in cell) and not ("." in marks and _PLAIN.fullmatch(cell)):
             readings = _readings(without_flags(cell))
             if len(readings) == 1:
                 marks.update(readings)
@@ -112,6 +114,8 @@ class Numbers:
         """NaN for a blank, a sign such as -, or a notation key for what is unknown."""
         if not isinstance(cell, str):
             return cell
+        if self._shown == {"."} and _PLAIN.fullmatch(cell):
+            return float(cell)
         if cell in NONE_KEYS and (cell != "NA" or self.has_notation_keys):
             return 0.0
         if cell in NOTATION_KEYS or is_missing(cell):

@@ -26,8 +26,8 @@ _HEADS_PARTS = re.compile(
     r"count(y|ies)|district|prefecture|city|town|village|municipal|commune|month|quarter|县|市|乡|镇|村|月|季",
     re.IGNORECASE,
 )
-_SETTLEMENTS = {"urban", "rural", "town", "城镇", "城市", "镇", "乡村", "农村"}
-_NAMES_A_SUM = re.compile(r"\b(sub-?)?total\b|合计|总计|小计|全[市县区年]", re.IGNORECASE)
+_USUAL_PARTS = {"urban", "rural", "town", "城镇", "城市", "镇", "乡村", "农村", "pcdd", "pcdf", "dioxins", "furans"}
+names_a_sum = re.compile(r"\b((sub-?)?total|(ins)?gesamt)\b|合计|总计|小计|全[市县区年]", re.IGNORECASE).search
 _NAMES_A_PART = re.compile(r"#|其中|of which", re.IGNORECASE)
 _HOUSEHOLDS = re.compile(r"household|residential|domestic|(?<![a-z])hh(?![a-z])|^1A4bi$|生活|居民", re.IGNORECASE)
 _ROUNDING = 1e-3
@@ -79,6 +79,9 @@ class Repeats:
             )
         if len(parts) < len(self.rows):
             notes.tell("Where rows are added, those that are marked as totals are left out.")
+            total = max((row for row in self.rows if row not in parts), key=lambda row: row.amount)
+            if abs(total.amount - np.nansum([row.amount for row in parts])) > 5 * _ROUNDING * total.amount:
+                notes.warn("{}: the total for {} is not the sum of its parts, which are used.", total.place, self.what)
         if again := _given_twice(parts):
             notes.doubt("{}: {} repeats another row, and add counts both.", again.place, self.what)
         if found := _sum_of_neighbours(parts):
@@ -93,7 +96,7 @@ class Repeats:
     def _is_total(self, row: Repeat, headings: list[str]) -> bool:
         """A part may share its whole's name, as a capital does. Then it is a total only if the others add up to it."""
         labels = [row.cells[heading] for heading in headings]
-        if any(is_total(label) or _NAMES_A_SUM.search(label) for label in labels):
+        if any(is_total(label) or names_a_sum(label) for label in labels):
             return True
         if not any(not label or self.is_whole(label) for label in labels):
             return False
@@ -101,11 +104,11 @@ class Repeats:
 
     def _are_plainly_parts(self, heading: str) -> bool:
         labels = [row.cells[heading] for row in self.rows]
-        if any(not label or self.is_whole(label) or is_total(label) or _NAMES_A_SUM.search(label) for label in labels):
+        if any(not label or self.is_whole(label) or is_total(label) or names_a_sum(label) for label in labels):
             return False
         if len(set(labels)) < len(labels) or _nested(self.rows, heading) or _sum_of_neighbours(self.rows):
             return False
-        return bool(_HEADS_PARTS.search(heading)) or set(map(plain, labels)) <= _SETTLEMENTS
+        return bool(_HEADS_PARTS.search(heading)) or set(map(plain, labels)) <= _USUAL_PARTS
 
     def _where(self, where: Where) -> str:
         """A setting that leaves one row, the likeliest to be meant."""

@@ -157,7 +157,10 @@ class Table:
         return numbers
 
     def number(self, row: Row, column: int) -> float:
-        return self.numbers.read(row.cells[column], self.sheet.place(row, column))
+        try:
+            return self.numbers.read(row.cells[column], place="")
+        except InputError:  # naming the place takes longer than reading, so it is done only for a fault
+            return self.numbers.read(row.cells[column], self.sheet.place(row, column))
 
     def values(self, column: int, low: float = 0, high: float = np.inf, hint: str = "") -> np.ndarray:
         """A column's numbers, NaN where they are missing. All its faults are raised together."""
@@ -229,13 +232,14 @@ def split_table(
     notes = {row.number: row for row in below if _is_footnote(row, len(headings), is_label)}
     data = account.without(below, lambda row: row.number in notes, note("as notes"))
     data = account.without(data, lambda row: any(row.cells == each.cells for each in header_rows), note("as headers"))
+    subtitles = [row for row in notes.values() if data and row.number < data[-1].number]
     table = Table(
         sheet=sheet,
         headings=headings,
         rows=data,
         decimal=decimal,
         account=account,
-        titles=[*map(_as_sentence, sheet.rows[: header.start]), *sheet.remarks],
+        titles=[*map(_as_sentence, sheet.rows[: header.start] + subtitles), *sheet.remarks],
         footnotes=list(map(_as_sentence, notes.values())),
     )
     _refuse_second_table(table, header_rows[0], header.first_column, is_label)

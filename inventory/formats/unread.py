@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from inventory.core.notes import Notes
+from inventory.core.scale_words import find_multiplier, is_only_a_rate, names_a_rate, without_lead_in
 from inventory.core.wording import listing, note
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.numbers import is_missing, is_number, possible_numbers, read_month, read_year, without_flags
-from inventory.formats.scale_words import find_multiplier, is_only_a_rate, names_a_rate, without_lead_in
 from inventory.formats.sheets import Row, column_letters, text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table
 
@@ -41,7 +41,8 @@ _HEADINGS = {
     r"|备注|来源|说明|注释",
     Content.FIGURE: r"\b(total|sum|annual|average|mean|sd|min|max|population|people|m[ae]n|women|(fe)?males?|urban"
     r"|rural|households|area|density|gdp|share|uncertainty|lat(itude)?|lon(gitude)?|elevation"
-    r"|altitude|emissions?)\b|^(amount|value|quantity|consumption)$|%|人口|户数|面积|合计|全年",
+    r"|altitude|emissions?|production|activity|capacity|throughput)\b"
+    r"|^(amount|value|quantity|consumption)$|%|人口|户数|面积|合计|全年",
     Content.LABEL: r"\b(codes?|id|no|nr|iso ?\w?\d?|fips|nuts ?\d?|geo|names?|country|state|district|site|station"
     r"|flags?|abbr\w*|zone|sector|class|group|status|quality|tier|level|rank|decimals|version|date|update|year|quarter|month"
     r"|freq(uency)?|cas)\b"

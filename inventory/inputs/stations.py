@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from inventory.chemistry.substances import is_dioxin_sum
+from inventory.chemistry.substances import is_dioxin_sum, other_pollutant
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
 from inventory.core.unit_words import VOLUME, Unit, air_unit, deposition_unit
@@ -137,6 +137,7 @@ def _measured_column(table: Table, kind: str | None, aside: list[int]) -> int:
     free = [column for column in table.free_columns if column not in {*aside, *labels}]
     figures = [column for column in free if _has_figures(table, column)]
     possible = [column for column in figures if not _is_other_quantity(table, column)]
+    possible = [each for each in possible if not _is_beside_dioxins(table.heading(each))] or possible
     with_unit = [each for each in possible if (unit := _unit_in_heading(table, each)) and kind in (None, kind_of(unit))]
     usual = {column for name in _VALUE_HEADINGS for column in table.matching(name)}
     candidates = with_unit or possible
@@ -158,6 +159,10 @@ def _is_other_quantity(table: Table, column: int) -> bool:
     if is_dioxin_sum(heading) or (unit and unit.is_teq) or (is_deposition and _BY_RAIN.match(heading)):
         return False
     return names_weather(heading)
+
+
+def _is_beside_dioxins(heading: str) -> bool:
+    return bool(other_pollutant(heading) or re.search(r"\b(lo[dq]|sd|std|uncertainty|limit)\b", heading, re.IGNORECASE))
 
 
 def _has_figures(table: Table, column: int) -> bool:
@@ -250,6 +255,8 @@ def _years(table: Table, notes: Notes) -> np.ndarray | None:
     column = table.column("year")
     if column is None:
         year = heading_year(table.heading(table.needed("amount")))
+        if year is None and (in_title := heading_year(" ".join(table.titles))):
+            notes.warn("{} has {} in its title. If that is its year, give it as year.", table.sheet.label, in_title)
         return None if year is None else np.full(len(table.rows), float(year))
     written = table.texts("year")
     if unread := [cell for cell in written if not is_missing(cell) and read_year(cell) is None]:

@@ -22,9 +22,22 @@ from inventory.spatial.projection import same_crs
 
 # Every other setting may shape a result. The grid itself has to be equal, however it was asked for.
 _HARMLESS = {
-    *("format_version", "title", "caveat", "language", "years", "output", "compute", "trends.base_year"),
-    *("grid.name", "grid.crs", "grid.resolution", "grid.bounds"),
-    *("activity.optional", "emissions.optional", "points.optional", "points.largest"),
+    "format_version",
+    "title",
+    "caveat",
+    "language",
+    "years",
+    "output",
+    "compute",
+    "trends.base_year",
+    "grid.name",
+    "grid.crs",
+    "grid.resolution",
+    "grid.bounds",
+    "activity.optional",
+    "emissions.optional",
+    "points.optional",
+    "points.largest",
 }
 _VERSIONS = ("pcddf", "code", "cnmaps-data", "itur")  # the last two hold boundaries and the climate
 _MOST_LISTED = 20

@@ -1,6 +1,7 @@
 """CSV tables that open rightly in a spreadsheet."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -29,6 +30,7 @@ _TEXT_COLUMNS = (
 )
 
 
+@lru_cache(maxsize=1000, typed=True)
 def _as_text(value: object) -> object:
     if not isinstance(value, str):
         return value

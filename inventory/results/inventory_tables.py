@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.core.inventory import Inventory, plant_proxy_keys, with_all_columns
+from inventory.core.inventory import HOUSEHOLDS, Inventory, plant_proxy_keys, with_all_columns
 from inventory.core.pollutant import Pollutant
 from inventory.core.unit_words import require_fuel_factor_unit
 from inventory.emissions.phases import UNSTATED, likely_phases
@@ -13,9 +13,27 @@ from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT
 from inventory.results.manifest import RunManifest
 
 _ACTIVITY = [
-    *("region", "year", "fuel", "filled", "activity_kg", "activity_gj", "emission_g"),
-    *("factor_cv", "factor_low", "factor_high", "factor_distribution", "activity_cv", "activity_distribution"),
-    *("given_as", "appliance", "moved_from", "phases", "points", "height_m", "sector", "split"),
+    "region",
+    "year",
+    "fuel",
+    "filled",
+    "activity_kg",
+    "activity_gj",
+    "emission_g",
+    "factor_cv",
+    "factor_low",
+    "factor_high",
+    "factor_distribution",
+    "activity_cv",
+    "activity_distribution",
+    "given_as",
+    "appliance",
+    "moved_from",
+    "phases",
+    "points",
+    "height_m",
+    "sector",
+    "split",
 ]
 _OF_SECTORS = ["points", "height_m", "sector"]
 _PLANTS = ["year", "sector", "name", "region", "emission_g", "height_m", "modelled_height_m", "x", "y"]
@@ -48,6 +66,7 @@ def upgraded_rows(activity: pd.DataFrame, plants: pd.DataFrame | None, manifest:
     old = activity.rename(columns={"points": "plant"}).assign(source=activity["fuel"])
     rows = with_all_columns(old)
     rows["group"] = rows["sector"]
+    rows["errs_with"] = rows["sector"].where(rows["sector"] != HOUSEHOLDS, "")
     rows["height_m"] = rows["height_m"].fillna(manifest.settings["air"]["release_height"])
     if "phases" not in activity:
         rows["phases"] = [_phases_by_settings(row, manifest.settings, manifest.pollutant) for row in rows.itertuples()]

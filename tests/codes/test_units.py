@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import constants as si
 
+from inventory.core.scale_words import find_multiplier
 from inventory.core.unit_words import air_unit, deposition_unit, factor_unit, fuel_factor_unit, fuel_unit, named_scheme
-from inventory.formats.scale_words import find_multiplier
 from inventory.inputs.weather.field_units import convert
 
 TCE, TOE = 7e9 * si.calorie_IT, 1e10 * si.calorie_IT  # in J

@@ -294,3 +294,10 @@ def test_the_stations_year_chooses_the_map(shop, evaluate, columns):
     both = shop.compute(output={"layers": ["concentration"]})
     modelled = evaluate(columns, against=both).tables["pairs"]["modelled"]
     np.testing.assert_allclose(modelled, cells(both, "concentration", 2019)[ROWS, COLUMNS], rtol=1e-6)
+
+
+@pytest.mark.parametrize("beside", ["LOD (fg/m3)", "SD (fg/m3)", "dl-PCB (fg/m3)"])
+def test_a_column_with_a_unit_is_not_always_the_measurement(evaluate, beside):
+    study = evaluate({"Mean": MEASURED, beside: MEASURED / 7}, unit="fg/m3", title="Annual means 2019\n")
+    np.testing.assert_allclose(ratios(study), MODELLED / MEASURED, rtol=1e-5)
+    assert mentions(study.warnings, "2019 in its title")

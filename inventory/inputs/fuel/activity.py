@@ -63,8 +63,11 @@ def read_activity(
     units = listing(sorted({entry.unit for entry in entries if not math.isnan(entry.amount)}))
     notes.tell(
         "{}: {} in {}; {} regions matched; years {}.",
-        *(path.name, listing(sorted(set(records["source"]))), units),
-        *(records["region"].nunique(), listing(sorted(set(records["year"])), 30)),
+        path.name,
+        listing(sorted(set(records["source"]))),
+        units,
+        records["region"].nunique(),
+        listing(sorted(set(records["year"])), 30),
     )
     file.account.tell(notes)
     return records

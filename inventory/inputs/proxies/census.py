@@ -10,9 +10,9 @@ import numpy as np
 
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
+from inventory.core.scale_words import Multiplier, heading_multipliers
 from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
-from inventory.formats.scale_words import Multiplier, heading_multipliers
 from inventory.formats.sheets import text
 from inventory.formats.tables import CODE_HEADINGS, REGION_HEADINGS, Table
 from inventory.formats.unread import Scale, is_scale_heading

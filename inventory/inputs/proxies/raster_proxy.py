@@ -11,13 +11,13 @@ import shapely
 from inventory.core import limits
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.scale_words import find_multiplier
 from inventory.core.unit_words import WEIGHT_UNIT, emission_unit, is_per_area
 from inventory.core.wording import listing, note
 from inventory.formats.in_memory import Source
 from inventory.formats.mosaics import joined
 from inventory.formats.raster_files import open_raster
 from inventory.formats.rasters import Raster, extent
-from inventory.formats.scale_words import find_multiplier
 from inventory.model.setup import Ground
 from inventory.project.schema.places import ProxySettings, Refinement
 from inventory.spatial.grid import Grid, Window

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from inventory.chemistry.congeners import CONGENERS, find_congener
 from inventory.core.errors import raise_problems, suggestion
 from inventory.core.notes import Notes
+from inventory.core.scale_words import find_multiplier
 from inventory.core.spelling import plain, spellings, without_brackets
 from inventory.core.unit_words import air_unit
 from inventory.core.wording import listing, note
-from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import Row, text
 from inventory.formats.tables import Table
 from inventory.formats.unread import is_scale_heading

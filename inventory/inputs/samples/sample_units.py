@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
+from inventory.core.scale_words import find_multiplier
 from inventory.core.unit_words import Unit, air_unit, factor_unit, unit_phrases
-from inventory.formats.scale_words import find_multiplier
 from inventory.formats.sheets import Row, text
 from inventory.formats.tables import Table
 from inventory.inputs.samples.sample_cells import (

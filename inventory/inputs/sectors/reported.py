@@ -1,25 +1,25 @@
 """The masses of [[emissions]], and what they share with [[points]]: sectors' codes, and activity times a factor."""
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from inventory.core.errors import InputError, Problems, raise_problems
+from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
-from inventory.core.spelling import plain
 from inventory.core.unit_words import KG, Unit, amount_unit
 from inventory.core.wording import listing, note
+from inventory.emissions.sector_masses import MassConverter
 from inventory.emissions.sectors import (
     GROUPS,
     NFR,
     SectorCode,
+    codes_within,
     holds_households,
+    ignored_labels,
     is_surely_nfr,
     keys_for,
     nfr_code,
@@ -27,18 +27,19 @@ from inventory.emissions.sectors import (
     read_codes,
 )
 from inventory.emissions.series import LEFT_UNKNOWN
+from inventory.emissions.subtotals import SectorMass, compare_with_totals, counted_twice
 from inventory.formats.account import Account
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.names import is_total
 from inventory.formats.numbers import read_year
-from inventory.formats.repeats import likely_sums
+from inventory.formats.repeats import likely_sums, names_a_sum
 from inventory.formats.selection import where_setting
 from inventory.formats.tables import Table
 from inventory.inputs.countries import country_names
 from inventory.inputs.regions import Regions
 from inventory.inputs.sectors.layouts import OF_MASSES, annex_i_entries, mass_sheets
-from inventory.inputs.sectors.masses import MassConverter, counted_things
+from inventory.inputs.sectors.masses import counted_things, mass_converter
 from inventory.inputs.tables.entries import Entry, FigureFile, with_setting
 from inventory.inputs.tables.figures import FigureKind, FigureTable
 from inventory.inputs.tables.reader import MEDIUM, POLLUTANT, SCHEME, Ignored, find_table
@@ -48,14 +49,13 @@ from inventory.project.schema.sectors import Emissions, Plants
 
 MASS_ROLES = {"pollutant": POLLUTANT, "medium": MEDIUM, "tef": SCHEME}
 _SECTOR_HEADINGS = ("gnfr", "nfr", "nfr code", "sector code", "部门", "行业")
-_AMOUNT_HEADINGS = ("amount", "emission", "emissions", "value", "activity", "quantity", "排放量", "数量")
+_AMOUNT_HEADINGS = ("amount", "emission", "emissions", "value", "activity", "quantity", "air", "排放量", "数量")
 _NO_SECTOR = re.compile(
     r"(N\d\d )?((national|grand|sub|compliance)[ _-]?)?totals?( ?\(.*| for compliance.*| all.*| emissions?)?"
     r"|all (sectors|sources)|(N\d\d )?adjustments.*",
     re.IGNORECASE,
 )
 _GRAMS = Unit("g", 1.0)
-_ROUNDING = 0.005
 
 
 @dataclass
@@ -95,7 +95,7 @@ class SectorReader:
             ignores=ignores,
             account=account,
         )
-        converter = MassConverter.of(settings, path.name, self.project, self.folder, notes)
+        converter = mass_converter(settings, path.name, self.project, self.folder, notes)
         problems = Problems()
         annex = annex_i_entries(file, notes)
         if annex:
@@ -111,18 +111,24 @@ class SectorReader:
             )
             for entry in entries
         ]
-        totals = [entry for entry in entries if entry.subject not in codes]
+        totals = [entry for entry in entries if is_total(entry.subject) and not ignores(entry.region)]
         weighed = []
         for entry in self.counted(entries, codes, settings, ignores, account, notes):
             with problems.collecting():
-                weighed.append(entry._replace(amount=converter.grams(entry, self.codes[entry.subject], notes)))
-        weighed = account.narrowed(weighed, self._without_subtotals(weighed, path.name, notes), note("as subtotals"))
-        if not (settings.ignore or settings.where):
-            _compare_totals(totals, weighed, converter, notes)
+                grams = converter.grams(entry.amount, entry.unit, entry.factor, self.codes[entry.subject], entry.place)
+                weighed.append(entry._replace(amount=grams, factor=None))
+        ignored = [codes[label] for label in ignored_labels(codes, settings.ignore)]
+        twice = counted_twice(list(map(_as_mass, weighed)), self.codes, ignored, path.name, notes)
+        once = [entry for position, entry in enumerate(weighed) if position not in twice]
+        weighed = account.narrowed(weighed, once, note("as subtotals"))
+        if not (settings.ignore or settings.where or converter.factor):
+            scopes = {(entry.region, entry.year) for entry in weighed}
+            totals = [each for each in totals if (each.region, each.year) in scopes or file.regions.codes(each.region)]
+            compare_with_totals(self._in_grams(totals), list(map(_as_mass, weighed)), notes)
         self._warn_of_sums(weighed, path.name, notes)
 
         records = regional_records(
-            [entry._replace(factor=None) for entry in weighed],
+            weighed,
             file,
             larger,
             read_subject=lambda sector, place: sector,
@@ -154,6 +160,7 @@ class SectorReader:
             settings = known.settled(table, settings, notes)
         figures = FigureTable(table, self.kind(converter, table), settings, file.ignores, notes)
         converter.is_of_dioxins = table.column("pollutant") is not None
+        converter.has_row_factors = table.column("factor") is not None
         if not known:
             return figures.entries(problems, notes, elsewhere=0), False
         table.numbers.has_notation_keys = True
@@ -203,7 +210,13 @@ class SectorReader:
         """Each with its code's name as its subject."""
         entries = account.without(entries, lambda entry: entry.subject not in codes, note("as totals"))
         present = {label: codes[label] for label in dict.fromkeys(entry.subject for entry in entries)}
-        ignored = _ignored_labels(present, ignores, account.file, notes)
+        ignored = ignored_labels(present, ignores.names)
+        for name in ignores.names:
+            if own := ignored_labels(present, [name]):
+                ignores(name)  # so that it counts as met
+            if others := {label for label, code in present.items() if codes_within(name, [code])} - own:
+                kept = listing(sorted(others))
+                notes.warn('{}: ignore leaves out only the rows of "{}" itself, and not {}.', account.file, name, kept)
         entries = account.without(entries, lambda entry: entry.subject in ignored, note("by ignore"))
 
         asked = {
@@ -228,57 +241,27 @@ class SectorReader:
             self.with_households.append(account.file)
         return [entry._replace(subject=names[entry.subject]) for entry in entries]
 
-    def _without_subtotals(self, entries: list[Entry], file: str, notes: Notes) -> list[Entry]:
-        """A code beside those that it consists of is their sum. If they have no figures, it stands for them."""
-        codes = [self.codes[name] for name in {entry.subject for entry in entries}]
-        parts = {
-            code.name: {each.name for each in codes if code.holds(each) and each.depth > code.depth} for code in codes
-        }
-        parents = sorted((code for code in codes if parts[code.name]), key=lambda code: code.depth, reverse=True)
-        by_place: dict[tuple[str, str], dict[str, list[Entry]]] = defaultdict(lambda: defaultdict(list))
-        for entry in entries if parents else ():
-            by_place[entry.region, entry.year][entry.subject].append(entry)
-        dropped = set()
-        doubted = {}
-        problems = []
-        for own, parent in ((own, parent) for own in by_place.values() for parent in parents if parent.name in own):
-            below = [entry for name in parts[parent.name] for entry in own.get(name, ()) if id(entry) not in dropped]
-            whole, added = _known_sum(own[parent.name]), _known_sum(below)
-            if not below:
-                continue
-            if whole > 0 and not added:
-                dropped |= set(map(id, below))
-            elif not whole or math.isclose(whole, added, rel_tol=_ROUNDING):
-                dropped |= set(map(id, own[parent.name]))
-            elif parent.is_own:
-                doubted[parent.name] = below[0].subject
-            else:
-                problems.append(
-                    f"{own[parent.name][0].place}: {parent.name} is given both as a whole ({whole:.6g} g) and by its "
-                    f"parts ({added:.6g} g), such as at {below[0].place}. "
-                    f'To count only the parts, set ignore = ["{parent.name}"].'
-                )
-        for name, part in doubted.items():
-            notes.doubt(
-                '{}: "{}" and "{}" are both counted. If the first is a total that holds the second, '
-                'set ignore = ["{}"].',
-                file,
-                name,
-                part,
-                name,
-            )
-        raise_problems(problems)
-        return [entry for entry in entries if id(entry) not in dropped]
+    def _in_grams(self, entries: list[Entry]) -> list[SectorMass]:
+        """Those that are plainly masses in the project's scheme."""
+        return [
+            _as_mass(entry._replace(amount=entry.amount * unit.grams))
+            for entry in entries
+            if (unit := amount_unit(entry.unit))
+            and (unit.base == KG and unit.grams <= 1 and unit.scheme in (None, self.project.pollutant.scheme))
+        ]
 
     def _warn_of_sums(self, entries: list[Entry], file: str, notes: Notes) -> None:
-        """A name tells nothing, so a subtotal shows only in its figures."""
+        """A subtotal of a user's own shows only in its figures, or in a word of its name."""
         grams: dict[str, float] = defaultdict(float)
         for entry in entries:
             grams[entry.subject] += entry.amount if entry.amount > 0 else 0
         sums = [list(grams)[index] for index in likely_sums(np.array(list(grams.values())))]
-        if names := [name for name in sums if self.codes[name].is_own]:
+        if len(grams) > 1:
+            sums += filter(names_a_sum, grams)
+        if names := [name for name in dict.fromkeys(sums) if self.codes[name].is_own]:
             notes.doubt(
-                "{}: {} equals the sum of the sectors beside it. If it is their total, leave it out with ignore.",
+                "{}: {} seems to sum the sectors beside it, and is counted. "
+                "If it is their total, leave it out with ignore.",
                 file,
                 listing(names),
             )
@@ -289,8 +272,8 @@ def _mass_or_activity(things: tuple[str, ...], written: str) -> Unit | None:
     return unit if unit and unit.base in (KG, "gj", *things) else None
 
 
-def _known_sum(entries: Iterable[Entry]) -> float:
-    return math.fsum(entry.amount for entry in entries if entry.amount > 0)
+def _as_mass(entry: Entry) -> SectorMass:
+    return SectorMass((entry.region, entry.year), entry.subject, entry.amount, entry.place)
 
 
 def _annex_codes(entries: list[Entry], settings: Emissions) -> dict[str, SectorCode]:
@@ -309,46 +292,3 @@ def _annex_codes(entries: list[Entry], settings: Emissions) -> dict[str, SectorC
         if settings.sector and not keys_for(settings.sector, ()) & codes[entry.subject].within:
             with_setting(entry.subject, settings.sector, "sector", str, entry.place)
     return codes
-
-
-def _ignored_labels(codes: dict[str, SectorCode], ignores: Ignored, file: str, notes: Notes) -> set[str]:
-    """A name leaves out its code and all below it. A subtotal's own label leaves out only the subtotal."""
-    ignored = set()
-    for name in ignores.names:
-        keys = keys_for(name, codes.values())
-        below = {label for label, code in codes.items() if keys & code.within}
-        same = {label for label, code in codes.items() if code.key in keys or plain(label) == plain(name)}
-        if same and below - same:
-            notes.warn(
-                '{}: ignore leaves out only the rows of "{}" itself, and not {}.',
-                file,
-                name,
-                listing(sorted(below - same)),
-            )
-        if found := same or below:
-            ignores(name)
-            ignored |= found
-    return ignored
-
-
-def _compare_totals(totals: list[Entry], parts: list[Entry], converter: MassConverter, notes: Notes) -> None:
-    """Of the rows that sum all sectors."""
-    added: dict[tuple[str, str], float] = defaultdict(float)
-    for entry in parts:
-        added[entry.region, entry.year] += _known_sum([entry])
-    for total in totals:
-        unit = amount_unit(total.unit)
-        is_of_masses = unit and unit.grams <= 1 and unit.scheme in (None, converter.project.pollutant.scheme)
-        if (
-            unit
-            and is_of_masses
-            and is_total(total.subject)
-            and not converter.factor
-            and (total.region, total.year) in added
-        ):
-            stated, found = total.amount * unit.grams, added[total.region, total.year]
-            if abs(stated - found) > _ROUNDING * stated:
-                notes.warn(
-                    "{}: the total is {:.6g} g, but the sectors add up to {:.6g} g. The sectors' figures are used.",
-                    *(total.place, stated, found),
-                )

@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
+from inventory.emissions.sector_masses import RowFactor
 from inventory.formats.account import Account
 from inventory.formats.names import Names
 from inventory.formats.sheets import Row, Sheet, text
@@ -32,11 +33,6 @@ class FigureFile(Generic[_Settings]):
 @dataclass(frozen=True)
 class FuelFile(FigureFile[Activity]):
     fuels: Names
-
-
-class RowFactor(NamedTuple):
-    value: float
-    unit: str
 
 
 class Entry(NamedTuple):

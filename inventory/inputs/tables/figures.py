@@ -11,24 +11,25 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
-from inventory.chemistry.substances import is_dioxin_sum, other_pollutant
+from inventory.chemistry.substances import is_dioxin_sum, other_release
 from inventory.core.errors import InputError, Problems, raise_problems
 from inventory.core.notes import Notes
 from inventory.core.spelling import languages, plain, spellings, without_brackets
 from inventory.core.unit_words import UnitReader, factor_unit, stated_unit, without_teq
 from inventory.core.wording import listing, note
+from inventory.emissions.sector_masses import RowFactor
 from inventory.formats.names import is_total
 from inventory.formats.numbers import ELSEWHERE_KEY, NOTATION_KEYS, UNKNOWN_KEYS, is_missing, read_year
 from inventory.formats.sheets import Row, text
 from inventory.formats.tables import CODE_HEADINGS, Table
 from inventory.formats.unread import is_scale_heading
-from inventory.inputs.tables.entries import Entry, RowFactor, RowWords
+from inventory.inputs.tables.entries import Entry, RowWords
 from inventory.inputs.tables.reader import REGION, UNIT, UNUSED, YEAR, Ignored, Role, Roles, heading_has, with_roles
 from inventory.inputs.tables.units import StatedUnits, heading_unit
 from inventory.project.schema.fuel import Rows
 
 Labels = dict[str, str]  # by role, as they are written
-FACTOR_HEADINGS = ("emission factor", "ef", "排放因子")
+FACTOR_HEADINGS = ("emission factor", "ef", "排放因子", "emission factor air", "ef air", "factor air")
 _OF_ANY_FIGURES = {
     "factor": Role(FACTOR_HEADINGS, unit=factor_unit, suits=heading_has(r"emission.?factor|排放因子")),
     "factor_unit": Role(("ef unit", "emission factor unit")),
@@ -168,10 +169,9 @@ class FigureTable:
         for column, labels in amounts.items():
             for role in set(across) - {"year"} - labels.keys() - self._set:
                 labels[role] = self._name_in_heading(column)
-            if self._kind.is_of_pollutant and (other := other_pollutant(table.heading(column))):
-                notes.doubt(
-                    "{} says {}, but its rows are counted as PCDD/Fs in the air.", table.describe(column), other
-                )
+        for words in (*map(table.heading, amounts), *table.titles) if self._kind.is_of_pollutant else ():
+            if other := other_release(words):
+                notes.doubt("{} says {}, but its rows are counted as PCDD/Fs in the air.", table.sheet.label, other)
         return amounts
 
     def _figure_columns(self) -> list[int]:
@@ -298,7 +298,10 @@ class FigureTable:
                 except InputError as error:
                     problems.add(str(error))
             # Columns that the project lists, such as urban and rural, are parts of one figure.
-            entries += _added(parts) if len(self._settings.named_columns.get("amount", ())) > 1 else parts
+            if len(self._settings.named_columns.get("amount", ())) > 1:
+                estimated = [part for part in parts if not (part.is_stated_unknown and self._kind.is_of_pollutant)]
+                parts = _added(estimated or parts)
+            entries += parts
         table.warn_of_flags(notes)
         table.record_roles()
         return entries

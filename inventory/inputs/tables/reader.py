@@ -12,7 +12,7 @@ from functools import partial
 
 import pandas as pd
 
-from inventory.chemistry.substances import is_dioxin_sum, other_pollutant
+from inventory.chemistry.substances import is_air, is_dioxin_sum, is_other_medium, other_pollutant
 from inventory.core.errors import InputError, raise_problems, require_choice
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS
@@ -32,8 +32,6 @@ from inventory.formats.unread import Scale, UnitTest, find_scales
 from inventory.project.schema.common import TableSettings
 
 UNUSED = "unused"  # in place of a role: the user says that a column does not matter
-_TO_AIR = re.compile(r"\b(air|atmosphere|luft)\b|大气|空气", re.IGNORECASE)
-_TO_OTHER_MEDIA = re.compile(r"(waste ?)?water|wasser|land|soil|boden|residues?|products?|废?水|土壤", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"(annual|yearly|whole year|year)?\s*(mean|average|avg|total|sum)?|全年|年?平?均值?", re.IGNORECASE
 )
@@ -90,7 +88,7 @@ POLLUTANT = Role(
 )
 MEDIUM = Role(
     ("target release", "release medium", "compartment"),
-    guess=partial(_by_labels, _TO_AIR.fullmatch, _TO_OTHER_MEDIA.fullmatch),
+    guess=partial(_by_labels, is_air, is_other_medium),
 )
 
 
@@ -144,7 +142,7 @@ def with_roles(table: Table, settings: TableSettings, roles: Roles, notes: Notes
     if "pollutant" in roles:
         _keep_rows_of(table, "pollutant", is_dioxin_sum, settings, notes)
     if "medium" in roles:
-        _keep_rows_of(table, "medium", _TO_AIR.search, settings, notes)
+        _keep_rows_of(table, "medium", is_air, settings, notes)
     return table
 
 
@@ -186,7 +184,7 @@ def _keep_rows_of(table: Table, role: str, is_wanted: LabelTest, settings: Table
         raise InputError(
             f"{place} holds {listing(labels)}, and it is unclear which is meant. Choose the rows, as with {where}."
         )
-    elif unfit := [each for each in labels if other_pollutant(each) or _TO_OTHER_MEDIA.fullmatch(each)]:
+    elif unfit := [each for each in labels if other_pollutant(each) or is_other_medium(each)]:
         notes.doubt("{} says {}, but its rows are counted as PCDD/Fs in the air.", place, listing(unfit))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
 from inventory.core.wording import note
+from inventory.emissions.series import LEFT_UNKNOWN
 from inventory.formats.files import Folder
 from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
@@ -64,7 +65,7 @@ def read_records(
 
 
 def _one_for_each_figure(records: pd.DataFrame, settings: Figures, regions: Regions, notes: Notes) -> pd.DataFrame:
-    """`records` are of one [[activity]] or [[emissions]]. If a part is unknown, so is the sum."""
+    """`records` are of one [[activity]] or [[emissions]]. A blank part makes the sum unknown."""
     merged = records.copy()
     added_in = []
     for rows in _repeated(records):
@@ -78,6 +79,8 @@ def _one_for_each_figure(records: pd.DataFrame, settings: Figures, regions: Regi
         if settings.add:
             _refuse_unlike_parts(rows, repeats.what)
         parts = repeats.parts(settings.add, settings.where, notes)
+        not_estimated = {row.place for row in rows if row.fill == LEFT_UNKNOWN and math.isnan(row.amount)}
+        parts = [part for part in parts if part.place not in not_estimated] or parts
         total = math.fsum(part.amount for part in parts)
         merged.loc[first.Index, ["amount", "base"]] = total, max(row.base for row in rows)
         if first.factor_unit and total > 0:

@@ -12,6 +12,7 @@ from functools import cache, cached_property
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
 from inventory.core.pollutant import MASS, scheme_words
+from inventory.core.scale_words import find_multiplier, heading_multipliers, without_lead_in
 from inventory.core.unit_words import (
     KG,
     Unit,
@@ -25,7 +26,6 @@ from inventory.core.wording import listing
 from inventory.formats.header_rows import LabelTest
 from inventory.formats.in_memory import SCHEME_REMARK
 from inventory.formats.numbers import is_missing
-from inventory.formats.scale_words import find_multiplier, heading_multipliers, without_lead_in
 from inventory.formats.sheets import Row
 from inventory.formats.tables import Table
 from inventory.formats.unread import Scale
@@ -59,7 +59,8 @@ class StatedUnits:
     def of(self, row: Row, column: int, notes: Notes) -> str:
         """As it is written, with any TEF scheme. It is empty if there is none, and may be one that is unknown."""
         try:
-            unit, doubt = self._settled(column, self._own(row), self.table.words(row, "tef"))
+            scheme = self.table.words(row, "tef") or self.table.words(row, "pollutant")
+            unit, doubt = self._settled(column, self._own(row), scheme)
         except InputError as error:
             raise InputError(f"{self.table.sheet.place(row, column)}: {error}") from None
         if doubt:
@@ -92,21 +93,21 @@ class StatedUnits:
                     f'the table says "{doubt}", so its figures may not be plain ones in {stated or "a known unit"}. '
                     'If they are, give their unit beside its source: unit = "...".'
                 )
-            return self._with_scheme(stated, column, scheme), ""
+            return self._with_scheme(stated, column, stated, scheme), ""
         if unit and not doubt and not unit.is_like(self.reader(self.setting)):
             raise InputError(
                 f'the table gives the unit "{stated}", but the project sets unit = "{self.setting}". '
                 "They disagree: remove the setting or correct it, or choose the rows with where."
             )
         overruled = "" if self._setting_replaces_all else doubt
-        return self._with_scheme(self.setting, column, f"{stated} {scheme}"), overruled
+        return self._with_scheme(self.setting, column, stated, scheme), overruled
 
-    def _with_scheme(self, written: str, column: int, more: str) -> str:
+    def _with_scheme(self, written: str, column: int, stated: str, of_row: str) -> str:
         unit = self.reader(written)
         if not (self.has_scheme and unit):
             return written
-        near = [written, self.table.heading(column), more]
-        schemes = set(map(_scheme_in, near)) - {None}
+        near = [written, self.table.heading(column), stated, of_row]
+        schemes = {*map(named_scheme, near), _scheme_in(of_row)} - {None}
         if len(schemes) > 1:
             raise InputError("its units name different TEF schemes. Remove the wrong one.")
         in_titles = set(map(_scheme_in, self.table.remarks)) - {None}
@@ -123,8 +124,9 @@ class StatedUnits:
             {(self.reader(unit) or ())[:3]: unit for unit in stated if self.reader(unit) or "%" in unit}.values()
         )
         if len(known) > 1 and not self.setting:
-            raise InputError(f'the titles and notes name several units ({listing(known)}). Set unit = "...".')
-        return "" if len(known) > 1 else next(iter(known or stated), "")
+            cure = 'Put blocks of rows in different units into files of their own. If all have one, set unit = "...".'
+            raise InputError(f"the titles and notes name several units ({listing(known)}). {cure}")
+        return listing(known) if len(known) > 1 else next(iter(known or stated), "")
 
     @property
     def _remarks(self) -> list[str]:
@@ -252,7 +254,9 @@ class StatedUnits:
 
 
 def _scheme_in(words: str) -> str | None:
-    return MASS if words.removeprefix(SCHEME_REMARK).strip() == MASS else named_scheme(words)
+    """Of a row's label, or of a remark."""
+    is_mass = re.search(rf"^({SCHEME_REMARK})?{MASS}$|\((total )?{MASS}\)", words, re.IGNORECASE)
+    return MASS if is_mass else named_scheme(words)
 
 
 def heading_unit(parts: Iterable[str], reader: UnitReader) -> str:

@@ -130,3 +130,16 @@ def test_the_older_table_of_e_prtr(shop):
     shop.write("register.csv", "\n".join([f"{headings},reportingYear", *rows]))
     result = shop.compute(points=[{"source": "register.csv"}], activity=None, years=[2020])
     assert by_sector(result) == pytest.approx({"A_PublicPower": 3, "B_Industry": 0.5})
+
+
+@pytest.mark.parametrize(
+    "totals, settings, warning",
+    [
+        ([("2C1", 1), ("2A1", 3)], {}, "taken out of the other codes of B_Industry"),
+        ([("2C1", 5), ("2A1", 3)], {"ignore": ["2C1"]}, "taken out of the other codes of B_Industry"),
+        ([("2c", 3)], {"codes": "own"}, "counted on top"),
+    ],
+)
+def test_a_plant_that_does_not_fit_its_codes_total(shop, totals, settings, warning):
+    reported = table(shop, *(("West", 2020, *each) for each in totals), **settings)
+    assert mentions(shop.check(**listed(shop, "amount,unit", "2,g", sector="2C1") | reported).warnings, warning)

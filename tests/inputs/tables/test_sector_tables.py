@@ -215,3 +215,100 @@ def test_a_tiny_plant_does_not_set_its_sectors_bounds(shop):
     shop.write("plants.csv", (shop.folder / "plants.csv").read_text().replace("g I-TEQ", "t"))
     alone, beside = (sector(shop.compute(**settings, **more), "J_Waste") for more in ({}, listed))
     assert beside[["lower_g", "upper_g"]].tolist() == pytest.approx(alone[["lower_g", "upper_g"]].tolist(), rel=0.1)
+
+
+def test_a_cure_is_offered_only_if_it_loses_no_region(shop):
+    rows = ("5C", 3.1), ("5C1a", 1), ("5C2", 2), ("East", 2021, "5C", 4)
+    cure = offered(shop.refusal(**table(shop, *rows)), "ignore")
+    assert grams(shop.compute(**table(shop, *rows, **cure))) == pytest.approx(7.1)
+
+
+def test_an_ignored_part_and_its_whole(shop):
+    rows = ("1A4", 3), ("1A4ai", 1), ("1A4bi", 2)
+    assert grams(shop.compute(**table(shop, *rows, ignore=["1A4bi"]))) == pytest.approx(1)
+    only_whole = table(shop, *rows, ("East", 2021, "1A4", 5), ignore=["1A4bi"])
+    assert mentions(shop.check(**only_whole).warnings, "cannot take 1A4bi out of 1A4")
+
+
+def test_snap_codes_nest(shop):
+    assert grams(shop.compute(**table(shop, ("02", 3), ("0202", 3), ("0902", 4), codes="own"))) == pytest.approx(7)
+
+
+@pytest.mark.parametrize("label", ["1A4bi + 1A4ci", "1A3bi-iv", "1A4 excl. 1A4bi"])
+def test_a_label_of_several_codes_is_not_its_first(shop, label):
+    rows = (label, 4), ("1A4bi", 4), ("1A3bi", 1)
+    cure = offered(shop.refusal(**table(shop, *rows)), "codes")
+    assert grams(shop.compute(**table(shop, *rows, ignore=["1A3bi"], **cure))) == pytest.approx(8)
+
+
+def test_an_older_nfr_list_is_refused(shop):
+    assert "before 2014" in shop.refusal(**table(shop, ("N08 6 B", 2), codes="nfr"))
+
+
+@pytest.mark.parametrize(
+    "rows, settings, warning",
+    [
+        ([("Steel", 0.11), ("Cement", 0.22), ("Total releases to air", 0.34)], {}, "to air seems to sum"),
+        ([("1A1a", 3), ("Total", 3), ("East", 2021, "Total", 4)], {}, "total is 4 g, but the sectors add up to 0"),
+        ([("Total", 2020, "5C2", 9), ("5C2", 2)], {"split": True}, "5C2 in 2020, which is not used"),
+        ([("3e2", 1)], {"codes": "own"}, "Households are counted twice"),
+    ],
+)
+def test_figures_that_may_be_lost_or_counted_twice(shop, rows, settings, warning):
+    with_fuel = table(shop, *rows, **settings) | {"activity": [{"source": "fuel.csv"}]}
+    assert mentions(shop.check(**with_fuel).warnings, warning)
+
+
+def test_own_codes_that_nest_across_two_files(shop):
+    shop.write("parts.csv", "region,year,sector,amount,unit\nWest,2021,1a1,1,g\n")
+    settings = table(shop, ("1a", 3), codes="own")
+    settings["emissions"].append({"source": "parts.csv", "codes": "own"})
+    assert mentions(shop.check(**settings).warnings, '"1a" and "1a1" are both counted')
+
+
+def test_a_part_that_is_not_estimated_adds_nothing(shop):
+    rows = "West,2021,5E,wood,NE,g\nWest,2021,5E,coal,1,g\nWest,2021,5E,Total,5,g\n"
+    result = shop.compute(**masses(shop, rows, "region,year,sector,kind,amount,unit\n", add=True), activity=None)
+    assert grams(result) == pytest.approx(1)
+    assert mentions(result.warnings, "row 4", "not the sum of its parts")
+    columns = {"amount": ["Point", "Diffuse"]}
+    wide = masses(shop, "West,2021,5E,1.5,NE,g\n", "region,year,sector,Point,Diffuse,unit\n", columns=columns)
+    assert grams(shop.compute(**wide, activity=None)) == pytest.approx(1.5)
+
+
+def test_blocks_of_rows_under_titles_of_their_own(shop):
+    blocks = "Emissions (g I-TEQ)\nregion,sector,2021\nWest,5E,1\n{}\nregion,sector,2021\nEast,5E,2\n"
+    in_mg = blocks.format("Emissions (mg I-TEQ)")
+    assert "several units" in shop.refusal(**masses(shop, in_mg, ""))
+    assert mentions(shop.check(**masses(shop, in_mg, "", unit="g I-TEQ")).warnings, "mg I-TEQ", "is read in g")
+    assert grams(shop.compute(**masses(shop, blocks.format("(continued)"), ""), activity=None)) == pytest.approx(3)
+    for title in "PCB emissions", "Releases to water":
+        warnings = shop.check(**masses(shop, blocks.format(title), "")).warnings
+        assert mentions(warnings, "counted as PCDD/Fs in the air")
+
+
+def test_the_scheme_in_a_pollutants_name(shop):
+    def emitted(pollutant, unit):
+        settings = masses(shop, f"West,2021,5E,{pollutant},1,{unit}\n", "region,year,sector,pollutant,amount,unit\n")
+        return grams(shop.compute(**settings, activity=None))
+
+    assert emitted("PCDD/F (WHO2005-TEQ)", "g") == pytest.approx(emitted("PCDD/F", "g WHO2005-TEQ"))
+    assert emitted("Dioxins (total mass)", "g") < 0.1 < emitted("Dioxins", "g")
+
+
+def test_a_row_that_lacks_its_factor_is_no_mass(shop):
+    header = "region,year,sector,activity,unit,factor,factor_unit\n"
+    rows = "West,2021,Smoking,900,million cigarettes,0.1,µg TEQ/million cigarettes\n"
+    assert grams(shop.compute(**masses(shop, rows, header), activity=None)) == pytest.approx(90e-6)
+    lacking = masses(shop, rows + "West,2021,Drying,0.05,kg,,µg TEQ/kg\n", header)
+    assert mentions(shop.refusal(**lacking), "row 3", "factor is missing")
+
+
+def test_bounds_do_not_depend_on_the_bands(shop):
+    def bounds(*rows, sectors=None, **settings):
+        result = shop.compute(**table(shop, *rows, **settings), sectors=sectors, uncertainty={"draws": 500})
+        return row(result.emissions, name="total", fuel="all")[["lower_g", "upper_g"]].tolist()
+
+    assert bounds(*WASTE, sectors={"5C1": {"release_height": 100}}) == pytest.approx(bounds(*WASTE))
+    twenty = [(f"Kind {letter}", 1 + place / 7) for place, letter in enumerate("abcdefghijklmnopqrst")]
+    assert bounds(*twenty, ("Tiny", 1e-9)) == pytest.approx(bounds(*twenty))

@@ -53,7 +53,7 @@ class ActivityData:
     ) -> "ActivityData":
         """From the records as they were read. Without `years`, the run has all that they have."""
         use, fuel_splits = in_equal_parts(use, operator.eq, notes)
-        masses = emitting_codes(masses, plants, codes, notes)
+        masses = emitting_codes(masses, plants, codes, years, notes)
         masses, sector_splits = in_equal_parts(masses, lambda one, other: codes[one].overlaps(codes[other]), notes)
         use, masses = (records[records["region"].isin(regions)] for records in (use, masses))
         years = years or sorted(map(int, {*use["year"], *masses["year"]} or set(plants["year"]) - {EVERY_YEAR}))

@@ -18,7 +18,7 @@ from inventory.atmosphere.stacks import STACK_HEIGHTS_M, height_class
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.inventory import with_all_columns
 from inventory.core.notes import Notes
-from inventory.core.wording import listing
+from inventory.core.wording import listing, note
 from inventory.emissions.published_factors import ALL_PHASES
 from inventory.emissions.sectors import DEFAULT_UNCERTAINTY, EVEN, GROUPS, HEATING, SectorCode
 from inventory.emissions.series import LEFT_UNKNOWN, complete_series
@@ -46,28 +46,43 @@ class Sector:
 
 
 def emitting_codes(
-    masses: pd.DataFrame, plants: pd.DataFrame, codes: dict[str, SectorCode], notes: Notes
+    masses: pd.DataFrame, plants: pd.DataFrame, codes: dict[str, SectorCode], years: list[int] | None, notes: Notes
 ) -> pd.DataFrame:
-    """The records of the codes that have any mass, and the zeros of a group that has plants and nothing else.
+    """The records of the codes that have any mass, and those that say why a group has none.
 
-    A code that is marked as unknown wherever an area reports it adds nothing to its group, as in a reported total.
+    Beside a mass of its group, a code that is marked as unknown adds nothing, as in a reported total. That holds in an
+    official submission, and for a code that an area never knows. Any other is a gap.
     """
     _check_overlaps(masses, codes, notes)
-    group = masses["source"].map(lambda name: codes[name].group)
+    code, region, year = masses["source"], masses["region"], masses["year"]
+    group = code.map(lambda name: codes[name].group)
     has_mass = masses["amount"].astype(float) > 0
 
-    def any_mass(*keys: pd.Series) -> pd.Series:
-        return has_mass.groupby(list(keys)).transform("any").astype(bool)
+    def anywhere(is_true: pd.Series, *keys: pd.Series) -> pd.Series:
+        return is_true.groupby(list(keys)).transform("any").astype(bool)
 
     is_unknown = masses["amount"].isna() & (masses["fill"] == LEFT_UNKNOWN)
-    never_known = ~any_mass(masses["source"], masses["region"])
-    adds_nothing = is_unknown & never_known & any_mass(group, masses["region"], masses["year"])
+    is_beside_mass = anywhere(has_mass, group, region, year)
+    is_official = masses.reindex(columns=["is_official"])["is_official"].eq(True)
+    adds_nothing = is_unknown & is_beside_mass & (is_official | ~anywhere(has_mass, code, region))
+    in_run = year.isin(years or year)
+    _warn_of_unknown_years(masses[adds_nothing & in_run & anywhere(has_mass & in_run, code, region)], notes)
+
     has_plants = group.isin({codes[name].group for name in plants["sector"]})
-    is_total_of_plants = has_plants & ~any_mass(group) & (masses["amount"] == 0)
-    kept = any_mass(masses["source"]) | masses["source"].isin(masses.loc[is_total_of_plants, "source"])
+    is_total_of_plants = has_plants & ~anywhere(has_mass, group) & (masses["amount"] == 0)
+    leaves_group_unknown = is_unknown & ~is_beside_mass & anywhere(has_mass, group)
+    kept = anywhere(has_mass | is_total_of_plants | leaves_group_unknown, code)
     if idle := sorted(set(group) - set(group[kept])):
         notes.tell("{}: every figure is zero or unknown, so these sectors are left out.", listing(idle, 15))
     return masses.assign(amount=masses["amount"].mask(adds_nothing, 0.0))[kept]
+
+
+def _warn_of_unknown_years(masses: pd.DataFrame, notes: Notes) -> None:
+    if len(masses):
+        notes.warn(
+            "{} is not estimated and adds nothing, though it has a mass in another year. That shows as a change.",
+            listing((note("{} in {} in {}", row.source, row.region, row.year) for row in masses.itertuples()), 4),
+        )
 
 
 def _check_overlaps(masses: pd.DataFrame, codes: dict[str, SectorCode], notes: Notes) -> None:
@@ -145,7 +160,8 @@ class SectorRows:
             usual = masses.drop_duplicates("source").drop(columns=["region", "year"])
             records = pd.concat([masses, stand_ins.merge(usual).assign(amount=0.0)], ignore_index=True)
             records = records.drop_duplicates(["source", "region", "year"], keep="last")
-        totals = complete_series(records, self.regions, self.years, self.names, notes).astype({"amount": float})
+        totals = complete_series(records, self.regions, self.years, self.names, notes, self._family_of)
+        totals = totals.astype({"amount": float})
         keys = ["source", "region", "year"]
         totals = totals[~pd.MultiIndex.from_frame(totals[keys]).isin(pd.MultiIndex.from_frame(stand_ins))]
         ranges = masses.reindex(columns=[*keys, *_RANGE]).astype(dict.fromkeys(_RANGE, float))

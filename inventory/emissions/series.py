@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict, deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -57,24 +58,38 @@ class _Series:
 
 
 def complete_series(
-    records: pd.DataFrame, regions: list[str], years: list[int], names: dict[str, str], notes: Notes
+    records: pd.DataFrame,
+    regions: list[str],
+    years: list[int],
+    names: dict[str, str],
+    notes: Notes,
+    group_of: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """A row for each of `regions`, each source and each of `years`, with `amount` and `filled`.
 
     `records` has region, year, source, amount (NaN if blank; one unit per source), fill, file, place and area.
+    The sources of one group share a warning.
     """
     figures = _by_source_and_region(records)
     gaps = Problems()
     rows = []
+    lacking = defaultdict(list)
     for source in sorted(set(records["source"])):
         every_series = [_Series(source, region, names[region], figures[source, region]) for region in regions]
         source_rows = []
         for series in every_series:
             _warn_of_jumps(series, notes)
             source_rows += _completed(series, years, gaps, notes)
-        _warn_of_lacking(source, every_series, notes)
+        if without := tuple(series.region_name for series in every_series if not series.known):
+            lacking[group_of[source] if group_of else source, without].append(source)
         _warn_of_filled(source, source_rows, notes)
         rows += source_rows
+    for (_, without), sources in lacking.items():
+        notes.warn(
+            "No figure for {} in any year in {}: it is missing, not zero, and totals leave it out.",
+            listing(sources),
+            listing(without, 40),
+        )
     gaps.raise_any()
     return pd.DataFrame(rows, columns=_Completed._fields)
 
@@ -127,16 +142,6 @@ def _interpolated(source: str, known: dict[int, float], absent: list[int], notes
         notes.warn("Some {} series end before the run's years do: there the nearest year's figure is repeated.", source)
     amounts = np.interp(absent, list(known), list(known.values()))
     return dict(zip(absent, amounts, strict=True))
-
-
-def _warn_of_lacking(source: str, every_series: list[_Series], notes: Notes) -> None:
-    lacking = [series.region_name for series in every_series if not series.known]
-    if lacking:
-        notes.warn(
-            "No figure for {} in any year in {}: it is missing, not zero, and totals leave it out.",
-            source,
-            listing(lacking, 40),
-        )
 
 
 def _warn_of_filled(source: str, rows: list[_Completed], notes: Notes) -> None:

@@ -28,8 +28,8 @@ class Account:
     def narrowed(self, items: Sequence[object], kept: list[_Item], reason: str) -> list[_Item]:
         """`kept`. The items are rows, or figures with a `row`, which is left out with the last of its figures."""
         if len(kept) < len(items):
-            remaining = {id(_row_of(item)) for item in kept}
-            rows = {id(row): row for row in map(_row_of, items)}
+            remaining = {id(row) for item in kept for row in _rows_of(item)}
+            rows = {id(row): row for item in items for row in _rows_of(item)}
             self.leave_out((row for key, row in rows.items() if key not in remaining), reason)
         return kept
 
@@ -54,8 +54,8 @@ class Account:
         )
 
 
-def _row_of(item: Any) -> Row:
-    return item if isinstance(item, Row) else item.row
+def _rows_of(item: Any) -> tuple[Row, ...]:
+    return (item,) if isinstance(item, Row) else (item.row, *getattr(item, "summed_rows", ()))
 
 
 def _quoted(headings: list[str]) -> str:

@@ -10,6 +10,7 @@ from inventory.core.errors import InputError, require_choice
 from inventory.core.inventory import Inventory
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
+from inventory.core.wording import listing
 from inventory.emissions.bands import choose_bands
 from inventory.emissions.combustion import Combustion, Fuel
 from inventory.emissions.estimation import ActivityData, inventory_rows
@@ -28,7 +29,8 @@ from inventory.inputs.activity_data import (
     with_settings_by_band,
 )
 from inventory.inputs.assumptions import state_draws
-from inventory.inputs.fuel.scoped_tables import read_factor_tables
+from inventory.inputs.fuel.fuel_names import fuel_names
+from inventory.inputs.fuel.scoped_tables import FactorRow, read_factor_tables
 from inventory.inputs.project_file import Settings, read_project
 from inventory.inputs.regions import Regions, read_regions
 from inventory.inputs.samples.profiles import with_profiles
@@ -154,6 +156,7 @@ def estimate_project(
         measures = read_scenarios(project, known, list(data.codes.values()), regions).get(scenario or "", [])
         found.fuels = sorted({*data.fuels, *(measure.to_fuel for measure in measures if measure.to_fuel)})
         burnt = {name: read_fuel(name, project, use, tabled, regions, folder, notes) for name in found.fuels}
+        _warn_of_unused_factors(project, tabled, found.fuels, notes)
         sources = sorted([*burnt, *bands])
         found.pollutant = with_profiles(project, sources, _needed_profiles(project, sources, burnt), folder, notes)
 
@@ -181,6 +184,13 @@ def check_scenario(project: Project, scenario: str | None, notes: Notes) -> None
         if not project.scenarios:
             raise InputError(f"The project has no scenarios. Add a table [[scenarios.{scenario}]].")
         require_choice(scenario, project.scenarios, "scenario")
+
+
+def _warn_of_unused_factors(project: Project, tabled: list[FactorRow], burnt: list[str], notes: Notes) -> None:
+    moved_to = [measure.to_fuel for measures in project.scenarios.values() for measure in measures if measure.to_fuel]
+    names = fuel_names(list(dict.fromkeys([*burnt, *moved_to])))
+    if unused := sorted({row.fuel for row in tabled if not names.codes(row.fuel)}):
+        notes.warn("The factors of {} are not used, since no activity table has that fuel.", listing(unused))
 
 
 def _needed_profiles(project: Project, sources: list[str], fuels: dict[str, Fuel]) -> list[str | None]:

@@ -196,6 +196,14 @@ def test_a_census_with_subtotals_that_have_no_code(shop):
     assert mentions(shop.refusal(**beijing), "row 5", "six-digit code")
 
 
+def test_rows_with_no_code_stay_in_the_prefecture_above_them(shop):
+    shop.fuel([("Gansu", 2021, "coal", 1000)])
+    rows = "嘉峪关市,620200,200\n市辖区,,200\n金昌市,620300,800\n金川区,620302,700\n某管理区,,100\n"
+    shop.write("census.csv", "地区,区划代码,合计\n" + rows)
+    gansu = {"regions": {"source": "china", "only": ["Gansu"]}, "grid": {"resolution": 20_000}} | people("census.csv")
+    assert shop.compute(**gansu).tables["regions"]["people"].sum() == pytest.approx(1000, rel=1e-3)
+
+
 def ogr_vrt(address):
     layer = f"<OGRVRTLayer name='a'><SrcDataSource>{address}/a.geojson</SrcDataSource></OGRVRTLayer>"
     return f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"

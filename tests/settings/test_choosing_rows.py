@@ -170,3 +170,22 @@ def test_semicolons_within_quotes_separate_nothing(shop):
     names = '"West","{}; Some County; Some State","2021","{}"\n'
     shop.write("fuel.csv", '"region","NAME; in; full","year","coal (kt)"\n' + names.format("Tract 1", 100))
     assert grams(shop.compute()) == pytest.approx(100 * G_PER_KT)
+
+
+def test_a_censuss_first_row_is_no_header_for_want_of_a_number(shop):
+    shop.write("people.csv", "code,people\nWest,#DIV/0!\nEast,80\n")
+    census = {"source": "people.csv", "kind": "count", "boundaries": "regions.gpkg", "key": "name"}
+    assert mentions(shop.refusal(proxies={"population": census}), "row 2", "not a number")
+
+
+def test_factors_of_a_fuel_that_is_not_burnt_are_reported(shop):
+    shop.write("factors.csv", "fuel,factor,unit\nKohle,2,ng/kg\n")
+    assert mentions(shop.check(factors=[{"source": "factors.csv"}]).warnings, "factors of Kohle", "not used")
+
+
+def test_a_file_that_gives_nothing_is_reported_unless_it_is_one_of_a_pattern(shop):
+    for year in 2020, 2021:
+        shop.write(f"use_{year}.csv", f"region,year,fuel,amount,unit\nWest,{year},coal,{year - 2000},kt\n")
+    named = [{"source": f"use_{year}.csv"} for year in (2020, 2021)]
+    assert mentions(shop.check(activity=named, years=[2021]).warnings, "use_2020.csv gives this run nothing")
+    assert not mentions(shop.check(activity=[{"source": "use_*.csv"}], years=[2021]).warnings, "nothing: every")

@@ -11,6 +11,7 @@ import numpy as np
 from inventory.core.errors import InputError, raise_problems
 from inventory.core.notes import Notes
 from inventory.core.scale_words import Multiplier, heading_multipliers
+from inventory.formats.header_rows import LabelTest
 from inventory.formats.in_memory import Source
 from inventory.formats.repeats import Repeat, Repeats
 from inventory.formats.sheets import text
@@ -38,12 +39,12 @@ class Census(NamedTuple):
         return self.table.describe(self.column)
 
 
-def read_census(path: Source, settings: ProxySettings, notes: Notes) -> Census:
+def read_census(path: Source, settings: ProxySettings, notes: Notes, is_area: LabelTest = lambda _: False) -> Census:
     if settings.kind != "count":
         raise InputError(f'{path.name}: a census table must hold counts. Set kind = "count".')
     region = Role((*filter(None, [settings.key]), *CODE_HEADINGS, *reversed(REGION_HEADINGS), "geo"))
     roles = {"region": region, "unit": UNIT, "amount": Role(_PEOPLE_HEADINGS, guess=_people_column, marks_header=False)}
-    table = read_table(path, settings, roles, notes)
+    table = read_table(path, settings, roles, notes, is_area)
     as_grid = "If it is a grid, keep only x, y and the people, in that order, and save it as UTF-8."
     key = table.needed("region", f"Name the regions' column with region_column. {as_grid}")
     if table.column("amount") is None:

@@ -49,12 +49,12 @@ def read_census_areas(
     path: Source, settings: ProxySettings, crs: str, counties: Counties, folder: Folder, notes: Notes
 ) -> PeopledAreas:
     """`crs` is the grid's."""
-    census = read_census(path, settings, notes)
     if settings.boundaries and settings.boundaries != china.CHINA:
         features = read_features(
             folder.file(settings.boundaries), settings.layer, settings.crs, encoding=None, notes=notes
         )
-        return _on_own_boundaries(census, features, settings.key, crs, notes)
+        return _on_own_boundaries(path, settings, features, crs, notes)
+    census = read_census(path, settings, notes)
     if not (counties.regions_in_china or settings.boundaries):
         raise InputError(
             f"{path.name} is a table, so it needs shapes. "
@@ -70,9 +70,13 @@ def read_census_areas(
     )
 
 
-def _on_own_boundaries(census: Census, features: Features, key: str | None, crs: str, notes: Notes) -> PeopledAreas:
-    codes, shapes = features.dissolved(features.labels(key, "key"), notes)
-    counts = _join_to_codes(census, codes, notes)
+def _on_own_boundaries(
+    path: Source, settings: ProxySettings, features: Features, crs: str, notes: Notes
+) -> PeopledAreas:
+    codes, shapes = features.dissolved(features.labels(settings.key, "key"), notes)
+    names = Names(dict.fromkeys(codes, ()))
+    census = read_census(path, settings, notes, is_area=names.codes)
+    counts = _join_to_codes(census, codes, names, notes)
     shapes, usable = onto_grid(shapes, features.crs, crs)
     return PeopledAreas(
         shapes=shapes[usable],
@@ -84,10 +88,9 @@ def _on_own_boundaries(census: Census, features: Features, key: str | None, crs:
     )
 
 
-def _join_to_codes(census: Census, codes: list[str], notes: Notes) -> np.ndarray:
+def _join_to_codes(census: Census, codes: list[str], names: Names, notes: Notes) -> np.ndarray:
     """People for each of `codes`. Every row must match, since nothing says where an unmatched one lies."""
     table = census.table
-    names = Names(dict.fromkeys(codes, ()))
     row_codes = []
     problems = Problems()
     for row, label in zip(table.rows, table.labels(census.key), strict=True):

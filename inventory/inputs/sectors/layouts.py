@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
@@ -43,7 +43,6 @@ class KnownTable:
     columns: Mapping[str, tuple[str, ...]]  # each role's possible headings
     optional: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     unit: str | None = None
-    sector_of: Callable[[str], str] | None = None  # if its sectors are not NFR's
 
     def fits(self, table: Table) -> bool:
         return all(any(map(table.matching, headings)) for headings in self.columns.values())
@@ -61,7 +60,7 @@ class KnownTable:
         return settings.model_copy(update={"columns": columns, "unit": settings.unit or self.unit, "codes": NFR})
 
 
-def _eprtr_group(activity: str) -> str:
+def eprtr_group(activity: str) -> str:
     code = re.sub(r"[. ]", "", activity).lower()  # 1(c) is also written 1.(c)
     return next((group for start, group in _EPRTR_GROUPS.items() if code.startswith(start)), "B_Industry")
 
@@ -98,7 +97,6 @@ EPRTR = KnownTable(
     },
     optional={"medium": ("TargetRelease",), "id": ("FacilityInspireId",), "lon": ("Longitude",), "lat": ("Latitude",)},
     unit="kg I-TEQ",
-    sector_of=_eprtr_group,
 )
 
 

@@ -142,7 +142,10 @@ class SectorReader:
         low, high = converter.spread
         is_left_unknown = (records["fill"] == "") & (records["is_stated_unknown"].astype(bool) | bool(annex))
         return records.assign(
-            fill=records["fill"].mask(is_left_unknown, LEFT_UNKNOWN), factor_low=low, factor_high=high
+            fill=records["fill"].mask(is_left_unknown, LEFT_UNKNOWN),
+            factor_low=low,
+            factor_high=high,
+            is_official=bool(annex),
         )
 
     def _general_entries(
@@ -162,7 +165,8 @@ class SectorReader:
         converter.is_of_dioxins = table.column("pollutant") is not None
         converter.has_row_factors = table.column("factor") is not None
         if not known:
-            return figures.entries(problems, notes, elsewhere=0), False
+            entries = figures.entries(problems, notes, elsewhere=0)
+            return file.account.without(entries, _is_grand_total, note("as totals")), False
         table.numbers.has_notation_keys = True
         heading = table.heading(table.needed("region"))
         names = {area: country_names(area) for area in dict.fromkeys(table.texts("region"))}
@@ -270,6 +274,12 @@ class SectorReader:
 def _mass_or_activity(things: tuple[str, ...], written: str) -> Unit | None:
     unit = amount_unit(written, things)
     return unit if unit and unit.base in (KG, "gj", *things) else None
+
+
+def _is_grand_total(entry: Entry) -> bool:
+    """A last row that says only Total, and sums a column."""
+    is_bare = len(entry.row.filled) == 2 and "" in entry.row.cells
+    return is_bare and is_total(entry.region) and not (entry.year or entry.subject)
 
 
 def _as_mass(entry: Entry) -> SectorMass:

@@ -1,6 +1,6 @@
 """What a layout of table is given, and what it gives back."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -48,6 +48,7 @@ class Entry(NamedTuple):
     row: Row
     is_stated_unknown: bool = False  # by a notation key, such as NE
     factor: RowFactor | None = None
+    summed_rows: Sequence[Row] = ()  # all that it is the sum of, if there are several
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -1,7 +1,7 @@
 """A table's figures as records, with their regions and years matched."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -94,6 +94,7 @@ class _Record(NamedTuple):
     place: str
     cells: Mapping[str, str]
     row: Row
+    summed_rows: Sequence[Row]
     is_stated_unknown: bool
     factor: float  # the row's own, if it has a `factor_unit`
     factor_unit: str
@@ -142,6 +143,7 @@ def regional_records(
             place=entry.place,
             cells=entry.cells,
             row=entry.row,
+            summed_rows=entry.summed_rows,
             is_stated_unknown=entry.is_stated_unknown,
             factor=entry.factor.value if entry.factor else math.nan,
             factor_unit=entry.factor.unit if entry.factor else "",
@@ -170,7 +172,7 @@ def _account_for(
     used = account.without(used, lambda record: not (record.members or record.region in kept), note("by regions.only"))
     if file.years and not file.settings.fill:
         used = account.without(used, lambda record: record.year not in (file.years or ()), note("for their {}", "year"))
-    if not used:
+    if not used and "*" not in file.settings.source:  # a pattern may well take in other years
         notes.warn("{} gives this run nothing: every row is left out.", file.name)
 
 

@@ -65,6 +65,14 @@ def test_a_codes_missing_year_is_a_gap_though_its_group_has_figures(shop):
     assert sector(result, "J_Waste", year=2020)[["emission_g", "status"]].tolist() == [pytest.approx(17), "filled"]
 
 
+def test_a_code_that_is_not_estimated_never_becomes_a_zero(shop):
+    rows = ("5E", 2), ("5A", "NE"), ("East", 2021, "5E", "NO"), ("East", 2021, "5A", "NE"), ("East", 2021, "2C1", 1)
+    emissions = shop.compute(**table(shop, *rows, ("2C1", 1))).emissions
+    assert [row(emissions, name=name, fuel="J_Waste")["status"] for name in ("West", "East")] == ["reported", "missing"]
+    years = ("5E", 2), ("5A", "NE"), ("West", 2020, "5E", 3), ("West", 2020, "5A", 1)
+    assert sector(shop.compute(**table(shop, *years)), "J_Waste")["status"] == "incomplete"
+
+
 def test_a_national_code_is_split_beside_regional_ones_of_its_group(shop):
     rows = ("Total", 2021, "1A2a", 9), ("West", 2021, "2C1", 1), ("East", 2021, "2C1", 2)
     result = shop.compute(**table(shop, *rows, split=True))
@@ -312,3 +320,8 @@ def test_bounds_do_not_depend_on_the_bands(shop):
     assert bounds(*WASTE, sectors={"5C1": {"release_height": 100}}) == pytest.approx(bounds(*WASTE))
     twenty = [(f"Kind {letter}", 1 + place / 7) for place, letter in enumerate("abcdefghijklmnopqrst")]
     assert bounds(*twenty, ("Tiny", 1e-9)) == pytest.approx(bounds(*twenty))
+
+
+def test_a_last_row_that_sums_the_column(shop):
+    settings = masses(shop, "West,2021,5E,1,g\nEast,2021,5E,2,g\nTotal,,,3,\n")
+    assert grams(shop.compute(**settings, activity=None)) == pytest.approx(3)

@@ -56,6 +56,7 @@ def _entries(file: FuelFile, problems: Problems, notes: Notes) -> Iterator[Entry
             place=sheet.place(rows[0]),
             cells={},
             row=rows[0],
+            summed_rows=rows,
         )
 
 

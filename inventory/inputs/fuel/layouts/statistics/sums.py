@@ -64,6 +64,7 @@ def _figure(fuel: str, parts: Observations, numbers: Numbers) -> StatisticFigure
         place=first.place,
         cells=first.columns,
         row=first.row,
+        summed_rows=[part.row for part in parts],
     )
     flags = tuple(dict.fromkeys(flag for part in parts for flag in part.flags))
     return StatisticFigure(entry, year=read_year(first.year) or 0, use=first.use, flags=flags)

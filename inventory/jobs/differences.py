@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -22,22 +23,9 @@ from inventory.spatial.projection import same_crs
 
 # Every other setting may shape a result. The grid itself has to be equal, however it was asked for.
 _HARMLESS = {
-    "format_version",
-    "title",
-    "caveat",
-    "language",
-    "years",
-    "output",
-    "compute",
-    "trends.base_year",
-    "grid.name",
-    "grid.crs",
-    "grid.resolution",
-    "grid.bounds",
-    "activity.optional",
-    "emissions.optional",
-    "points.optional",
-    "points.largest",
+    *("format_version", "title", "caveat", "language", "years", "output", "compute", "trends.base_year"),
+    *("grid.name", "grid.crs", "grid.resolution", "grid.bounds"),
+    *("activity.optional", "emissions.optional", "points.optional", "points.largest"),
 }
 _VERSIONS = ("pcddf", "code", "cnmaps-data", "itur")  # the last two hold boundaries and the climate
 _MOST_LISTED = 20
@@ -118,13 +106,12 @@ def _has_figure(run: RunFolder) -> pd.DataFrame:
 
 def warn_of_lone_codes(first: RunFolder, second: RunFolder, notes: Notes) -> None:
     """Within a band that both runs have, unless the other has that band as a whole."""
-    a, b = (run.inventory.rows.query("fuel == '' and plant == '' and emission_g > 0") for run in (first, second))
     lone = set()
-    for own, other in (a, b), (b, a):
-        every_row = (first if other is a else second).inventory.rows
-        known = [nfr_code(name) or own_code(name) for name in {*every_row["sector"]}]
-        for name in set(own.loc[own["source"].isin(other["source"]), "sector"]):
-            if not any((nfr_code(name) or own_code(name)).overlaps(code) for code in known):
+    for own, other in permutations([first.inventory.rows, second.inventory.rows]):
+        known = [nfr_code(name) or own_code(name) for name in set(other["sector"])]
+        masses = own.query("fuel == '' and plant == '' and emission_g > 0")
+        for name in set(masses.loc[masses["source"].isin(other["source"]), "sector"]):
+            if not any(map((nfr_code(name) or own_code(name)).overlaps, known)):
                 lone.add(name)
     if lone:
         notes.warn("Only one run has {}. In the other it counts as zero.", listing(sorted(lone)))

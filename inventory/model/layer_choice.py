@@ -17,7 +17,7 @@ def choose_layers(inventory: Inventory, settings: MapSettings, has_people: bool,
     has_air_bounds = air_is_bounded(inventory, settings)
     if inventory.sampler.draws and settings.has_plume and not has_air_bounds:
         notes.warn(
-            "Regions or appliances have errors of their own, and too many to follow through the air: "
+            "Regions, appliances or codes have errors of their own, and too many to follow through the air: "
             "only emissions have bounds."
         )
     plain = [layer for layer in plain_layers(inventory.pollutant).values() if layer.name in settings.layers]

@@ -21,6 +21,7 @@ _TEXT_COLUMNS = (
     "fuel",
     "appliance",
     "moved_from",
+    "errs_with",
     "sector",
     "points",
     "proxy",

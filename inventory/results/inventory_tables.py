@@ -13,27 +13,9 @@ from inventory.emissions.published_factors import ALL_PHASES, BOUND, FACTOR_UNIT
 from inventory.results.manifest import RunManifest
 
 _ACTIVITY = [
-    "region",
-    "year",
-    "fuel",
-    "filled",
-    "activity_kg",
-    "activity_gj",
-    "emission_g",
-    "factor_cv",
-    "factor_low",
-    "factor_high",
-    "factor_distribution",
-    "activity_cv",
-    "activity_distribution",
-    "given_as",
-    "appliance",
-    "moved_from",
-    "phases",
-    "points",
-    "height_m",
-    "sector",
-    "split",
+    *("region", "year", "fuel", "filled", "activity_kg", "activity_gj", "emission_g"),
+    *("factor_cv", "factor_low", "factor_high", "factor_distribution", "activity_cv", "activity_distribution"),
+    *("given_as", "appliance", "moved_from", "phases", "points", "height_m", "sector", "split"),
 ]
 _OF_SECTORS = ["points", "height_m", "sector"]
 _PLANTS = ["year", "sector", "name", "region", "emission_g", "height_m", "modelled_height_m", "x", "y"]

@@ -325,3 +325,14 @@ def test_bounds_do_not_depend_on_the_bands(shop):
 def test_a_last_row_that_sums_the_column(shop):
     settings = masses(shop, "West,2021,5E,1,g\nEast,2021,5E,2,g\nTotal,,,3,\n")
     assert grams(shop.compute(**settings, activity=None)) == pytest.approx(3)
+
+
+def test_compare_names_a_code_that_only_one_run_has(shop):
+    runs = shop.run("a", **table(shop, *WASTE)), shop.run("b", **table(shop, *WASTE[1:]))
+    assert mentions(inventory.compare(*runs, shop.out).warnings, "Only one run has 5C1a")
+
+
+def test_codes_of_digits_stay_text_in_a_stored_run(shop):
+    run = shop.run(**table(shop, ("02", 3), ("09", 4), codes="own"))
+    stored = inventory.open_run(run.path).inventory.table
+    assert stored["sector"].tolist() == stored["errs_with"].tolist() == ["02", "09"]

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from inventory.core.errors import InputError
+from inventory.core.notes import Notes
+from inventory.core.wording import listing
 from inventory.emissions.sectors import GROUPS, SectorCode, keys_for, nfr_code, own_code
 
 MOST_BANDS = 20
@@ -69,3 +71,10 @@ def _fewer(bands: dict[str, Band]) -> dict[str, Band]:
         name = band.entries[-1] if band.entries else usual
         kept.setdefault(name, Band(name, [], band.entries)).codes.extend(band.codes)
     return kept
+
+
+def warn_of_wider_codes(codes: Collection[SectorCode], entries: Collection[str], notes: Notes) -> None:
+    """The settings of a part do not reach a figure that is given for its whole."""
+    for entry, part in ((entry, nfr_code(entry)) for entry in entries):
+        if wider := listing(code.name for code in codes if part and code.holds(part) and not part.holds(code)):
+            notes.warn("[sectors.{}] does not change the masses and plants that are given as {}.", entry, wider)

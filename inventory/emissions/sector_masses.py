@@ -40,6 +40,8 @@ class MassConverter:
     _checked: set[RowFactor] = field(default_factory=set)
 
     def grams(self, amount: float, unit: str, own_factor: RowFactor | None, sector: SectorCode, place: str) -> float:
+        if math.isnan(amount) and own_factor:
+            self.notes.warn("{}: the factor is not used, for want of an activity. Any fill acts on the mass.", place)
         if math.isnan(amount) or (amount == 0 and not unit):
             return amount
         if not unit:

@@ -63,11 +63,13 @@ def _add_sheet(profiles: ReleaseProfiles, sheet: Sheet, wanted: set[str], option
             if not any(map(_group, words)):
                 unknown.append(f"row {row.number} ({listing(words) or 'no name'})")
             continue
-        weights = _weights(sheet, row, columns, numbers)
+        weights, name = _weights(sheet, row, columns, numbers), words[labels.index(label)]
+        if plain(name) != label and name[0].isdigit():
+            cure = "To change it alone, give it a table under [sectors] and run again"
+            notes.warn("{}: the row of {} holds for all of {}. {}.", sheet.label, name, _group(name), cure)
         if profiles.by_kind_and_label.setdefault((kind, label), weights) != weights:
-            name = words[labels.index(label)]
-            raise InputError(f"{sheet.place(row)}: {name} already has other {kind}. Keep one row for it.")
-        used.append(words[labels.index(label)])
+            raise InputError(f"{sheet.place(row)}: {_group(name) or name} already has other {kind}. Keep one row.")
+        used.append(name)
     if not used:
         raise InputError(
             f'{sheet.label} has no row for this run. Begin a row with one of its fuels or sectors, "{HOUSEHOLDS}" '

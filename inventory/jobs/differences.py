@@ -115,6 +115,12 @@ def warn_of_lone_codes(first: RunFolder, second: RunFolder, notes: Notes) -> Non
                 lone.add(name)
     if lone:
         notes.warn("Only one run has {}. In the other it counts as zero.", listing(sorted(lone)))
+    in_a, in_b = (dict(run.inventory.rows.query("fuel == ''")[["sector", "source"]].values) for run in (first, second))
+    if moved := sorted(code for code, band in in_a.items() if in_b.get(code, band) != band):
+        notes.warn(
+            "{} is in another band in each run, so changes by sector show a move that did not happen. The totals hold.",
+            listing(moved),
+        )
 
 
 def warn_of_phases(first: RunFolder, second: RunFolder, pairs: list[tuple[int, int]], notes: Notes) -> None:

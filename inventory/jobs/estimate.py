@@ -11,7 +11,7 @@ from inventory.core.inventory import Inventory
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.wording import listing
-from inventory.emissions.bands import choose_bands
+from inventory.emissions.bands import choose_bands, warn_of_wider_codes
 from inventory.emissions.combustion import Combustion, Fuel
 from inventory.emissions.estimation import ActivityData, inventory_rows
 from inventory.emissions.plausibility import warn_of_masses
@@ -144,6 +144,7 @@ def estimate_project(
         use, masses, plants, codes, with_households = read_reported(project, regions, fuels, folder, notes)
         data = ActivityData.of(use, masses, plants, codes, regions=found.regions, years=project.years, notes=notes)
         bands = choose_bands(data.codes.values(), project.sectors)
+        warn_of_wider_codes(data.codes.values(), project.sectors, notes)
         check_sources(project, data, bands, with_households, folder, notes)
         found.project = project = with_settings_by_band(project, bands)
         band_of = {code.name: name for name, band in bands.items() for code in band.codes}
@@ -155,7 +156,7 @@ def estimate_project(
         known = list(dict.fromkeys([*fuels, *data.fuels]))
         measures = read_scenarios(project, known, list(data.codes.values()), regions).get(scenario or "", [])
         found.fuels = sorted({*data.fuels, *(measure.to_fuel for measure in measures if measure.to_fuel)})
-        burnt = {name: read_fuel(name, project, use, tabled, regions, folder, notes) for name in found.fuels}
+        burnt = {name: read_fuel(name, project, data.use, tabled, regions, folder, notes) for name in found.fuels}
         _warn_of_unused_factors(project, tabled, found.fuels, notes)
         sources = sorted([*burnt, *bands])
         found.pollutant = with_profiles(project, sources, _needed_profiles(project, sources, burnt), folder, notes)

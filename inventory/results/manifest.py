@@ -102,7 +102,8 @@ class Manifest:
     def as_record(self) -> dict[str, Any]:
         record = _adapter(type(self)).dump_python(self, mode="json")
         # A later comparison repeats these, perhaps in another language.
-        return record | {"templates": [note_as_json(text) for text in (*self.notes.doubts, *self.trust)]}
+        repeated = *self.notes.facts, *self.notes.assumptions, *self.notes.warnings, *self.trust
+        return record | {"templates": list(map(note_as_json, repeated))}
 
     def file_tags(self, of_air: bool = True) -> dict[str, str]:
         """What every raster and NetCDF file says about itself."""
@@ -142,10 +143,12 @@ class RunManifest(Manifest):
     def from_record(cls, record: dict[str, Any]) -> "RunManifest":
         manifest = _adapter(cls).validate_python(record)
         by_text = {text: text for text in map(note_from_json, record.get("templates", []))}
-        doubts, trust = (
-            [by_text.get(text, text) for text in texts] for texts in (manifest.notes.doubts, manifest.trust)
-        )
-        return replace(manifest, notes=replace(manifest.notes, doubts=doubts), trust=trust)
+
+        def as_notes(texts: list[str]) -> list[str]:
+            return [by_text.get(text, text) for text in texts]
+
+        notes = NotesRecord(**{name: as_notes(texts) for name, texts in vars(manifest.notes).items()})
+        return replace(manifest, notes=notes, trust=as_notes(manifest.trust))
 
     @property
     def pollutant(self) -> Pollutant:

@@ -91,7 +91,7 @@ KINDS = {
     ),
     "stations": (
         "name,lon,lat,year,value,unit\nA,10.1,52.1,2021,3,fg/m3\nB,10.2,52.2,2021,<2,fg/m3\n",
-        lambda shop, path: read_stations(path, TableSettings(), StationChoices(None, None, None, None, None), Notes()),
+        lambda shop, path: read_stations(path, TableSettings(), StationChoices(None, None, None, None), Notes()),
     ),
 }
 

@@ -189,3 +189,10 @@ def test_a_file_that_gives_nothing_is_reported_unless_it_is_one_of_a_pattern(sho
     named = [{"source": f"use_{year}.csv"} for year in (2020, 2021)]
     assert mentions(shop.check(activity=named, years=[2021]).warnings, "use_2020.csv gives this run nothing")
     assert not mentions(shop.check(activity=[{"source": "use_*.csv"}], years=[2021]).warnings, "nothing: every")
+
+
+def test_a_total_that_is_not_split_lends_no_factor(shop):
+    shop.write("all.csv", "region,year,fuel,amount,unit,Emission factor (ng/kg)\nTotal,2021,coal,4000,kt,20\n")
+    national = {"source": "all.csv", "split": True}
+    assert grams(shop.compute(activity=[{"source": "fuel.csv"}, national])) == pytest.approx(4000 * G_PER_KT)
+    assert grams(shop.compute(activity=[national])) == pytest.approx(80)

@@ -113,8 +113,7 @@ def factors_in_rows(use: pd.DataFrame) -> list[FactorRow]:
     rows = []
     for record in use[use["factor_unit"] != ""].itertuples():
         factor = make_factor(StatedFactor(record.factor, *[math.nan] * 3), record.factor_unit, record.place)
-        for region in record.members or [record.region]:
-            rows.append(FactorRow(record.source, region, record.year, factor, record.place))
+        rows.append(FactorRow(record.source, record.region, record.year, factor, record.place))
     return rows
 
 

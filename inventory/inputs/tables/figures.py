@@ -331,6 +331,7 @@ class FigureTable:
     def _faults(self, units: StatedUnits) -> Iterator[str]:
         """Units that will not do, and labels that nothing gives."""
         given = {*self._keys, *self._set, *(["region"] if getattr(self._settings, "split", False) else [])}
+        titles = f"Its titles are {listing(self.table.titles, 3)}." if self.table.titles else ""
         for column, labels in self.amounts.items():
             if column in units.columns and units.is_percentage(column):
                 yield (
@@ -340,7 +341,7 @@ class FigureTable:
             for role in sorted(self._kind.meanings.keys() - labels.keys() - given):
                 yield (
                     f"{self.table.sheet.label} names no {role}: no such column was found. Beside its source set "
-                    f'columns = {{ {role} = "..." }}, or {role} = ... for the whole table.'
+                    f'columns = {{ {role} = "..." }}, or {role} = ... for the whole table. {titles}'.strip()
                 )
 
     @cached_property

@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 import inventory
+from inventory.core.notes import Notes
+from inventory.inputs.release_profiles import read_release_profiles
+from inventory.project.schema.common import TableSettings
 from tests.settings.declared import covers
 from tests.settings.test_plants_and_roads import plants
 from tests.settings.test_sectors import masses, sector
@@ -336,3 +339,21 @@ def test_codes_of_digits_stay_text_in_a_stored_run(shop):
     run = shop.run(**table(shop, ("02", 3), ("09", 4), codes="own"))
     stored = inventory.open_run(run.path).inventory.table
     assert stored["sector"].tolist() == stored["errs_with"].tolist() == ["02", "09"]
+
+
+def test_what_cannot_act_on_one_code_alone_is_reported(shop):
+    lifted = {"5C1": {"release_height": 100}}
+    mixed = table(shop, ("J_Waste", 5), ("East", 2021, "5C1a", 1))
+    assert mentions(shop.check(**mixed, sectors=lifted).warnings, "[sectors.5C1] does not change", "J_Waste")
+    runs = shop.run("a", **table(shop, *WASTE)), shop.run("b", **table(shop, *WASTE), sectors=lifted)
+    assert mentions(inventory.compare(*runs, shop.out).warnings, "5C1a is in another band")
+    notes = Notes()
+    profile = shop.write("heights.csv", "sector,20 m,90 m\n5C2,1,0\n")
+    read_release_profiles([(profile, TableSettings())], {"J_Waste": "J_Waste"}, notes)
+    assert mentions(notes.warnings, "5C2 holds for all of J_Waste")
+
+
+def test_a_factor_without_its_activity_is_reported(shop):
+    rows = "West,2020,5C1a,1,kt,1000,µg I-TEQ/t\nWest,2021,5C1a,,kt,10,µg I-TEQ/t\n"
+    settings = masses(shop, rows, "region,year,sector,activity,unit,factor,factor_unit\n", fill="interpolate")
+    assert mentions(shop.check(**settings, activity=None).warnings, "row 3", "factor is not used")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.wording import listing
-from inventory.emissions.sectors import GROUPS, SectorCode, keys_for, nfr_code, own_code
+from inventory.emissions.sectors import GROUPS, SectorCode, keys_for, listed_or_own, nfr_code, own_code
 
 MOST_BANDS = 20
 _SHARED = "other_sectors"
@@ -27,14 +27,10 @@ def choose_bands(codes: Collection[SectorCode], entries: Collection[str]) -> dic
     bands = {}
     for group, by_entries in by_group.items():
         for own_entries, members in by_entries.items():
-            narrowest = _meaning(own_entries[-1], members[0]) if own_entries else _whole(group)
-            is_whole = len(by_entries) == 1 or narrowest.holds(_whole(group))
+            narrowest = _meaning(own_entries[-1], members[0]) if own_entries else listed_or_own(group)
+            is_whole = len(by_entries) == 1 or narrowest.holds(listed_or_own(group))
             bands[group if is_whole else _name_within(narrowest, group)] = Band(group, members, own_entries)
     return _fewer(bands) if len(bands) > MOST_BANDS else bands
-
-
-def _whole(group: str) -> SectorCode:
-    return nfr_code(group) or own_code(group)
 
 
 def _meaning(entry: str, code: SectorCode) -> SectorCode:

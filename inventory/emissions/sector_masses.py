@@ -1,7 +1,7 @@
 """A sector's amounts as grams in the project's TEF scheme, whether they are masses or activity with a factor."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -38,6 +38,11 @@ class MassConverter:
     has_row_factors: bool = False
     _known: dict[tuple[str, str, str], float] = field(default_factory=dict)
     _checked: set[RowFactor] = field(default_factory=set)
+
+    def heed_roles(self, columns: Mapping[str, list[int]]) -> None:
+        """`columns` are those of the table that is read next, by role."""
+        self.is_of_dioxins = bool(columns.get("pollutant"))
+        self.has_row_factors = bool(columns.get("factor"))
 
     def grams(self, amount: float, unit: str, own_factor: RowFactor | None, sector: SectorCode, place: str) -> float:
         if math.isnan(amount) and own_factor:

@@ -183,6 +183,11 @@ def own_code(label: str) -> SectorCode:
     return SectorCode(name, group=name, key=keys[-1], within=frozenset(keys), is_own=True)
 
 
+def listed_or_own(name: str) -> SectorCode:
+    """For a name that has been read before, such as a band's or one in an inventory."""
+    return nfr_code(name) or own_code(name)
+
+
 def _below_the_list(label: str) -> SectorCode | None:
     """A country's own division of an NFR code, such as 2C7e."""
     written = _key(label.split()[0])

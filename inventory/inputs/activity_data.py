@@ -123,7 +123,7 @@ def check_sources(
     if not data.has_figures:
         _require_plants(project, data, folder)
     fuels = data.fuels
-    moved_to = {measure.to_fuel for measures in project.scenarios.values() for measure in measures if measure.to_fuel}
+    moved_to = set(project.fuels_moved_to)
     if both := sorted({*bands, *data.codes} & {*fuels, *moved_to}):
         raise InputError(f"{listing(both)} is both a fuel and a sector. Rename one.")
     if reserved := sorted(name for name in {*fuels, *bands, *moved_to} if name.lower() in _RESERVED):

@@ -13,7 +13,7 @@ from inventory.core.notes import Notes
 from inventory.core.wording import listing, note
 from inventory.emissions.decomposition import common_unit
 from inventory.emissions.phases import warn_of_unlike_phases
-from inventory.emissions.sectors import nfr_code, own_code
+from inventory.emissions.sectors import listed_or_own
 from inventory.project.schema.fuel import FuelSettings
 from inventory.project.schema.sectors import SectorSettings
 from inventory.results.manifest import RunManifest
@@ -108,10 +108,10 @@ def warn_of_lone_codes(first: RunFolder, second: RunFolder, notes: Notes) -> Non
     """Within a band that both runs have, unless the other has that band as a whole."""
     lone = set()
     for own, other in permutations([first.inventory.rows, second.inventory.rows]):
-        known = [nfr_code(name) or own_code(name) for name in set(other["sector"])]
+        known = [listed_or_own(name) for name in set(other["sector"])]
         masses = own.query("fuel == '' and plant == '' and emission_g > 0")
         for name in set(masses.loc[masses["source"].isin(other["source"]), "sector"]):
-            if not any(map((nfr_code(name) or own_code(name)).overlaps, known)):
+            if not any(map(listed_or_own(name).overlaps, known)):
                 lone.add(name)
     if lone:
         notes.warn("Only one run has {}. In the other it counts as zero.", listing(sorted(lone)))

@@ -18,7 +18,7 @@ from inventory.core.inventory import Inventory, with_all_columns
 from inventory.core.notes import Notes
 from inventory.core.pollutant import Pollutant
 from inventory.core.unit_words import AREA, Unit, emission_unit
-from inventory.core.units import YEAR_DAYS
+from inventory.core.units import M2_PER_KM2, YEAR_DAYS
 from inventory.core.wording import listing
 from inventory.emissions.plausibility import most_believed_g
 from inventory.formats.files import Folder
@@ -60,7 +60,6 @@ from inventory.spatial.true_areas import pixel_areas_km2
 _EMISSION = "emission"  # the name of its one source, region and proxy
 _LAYERS = ["concentration", "deposition"]
 _NO_YEAR = 0
-_M2_PER_KM2 = 1e6
 _WIDEST_DEGREES = 180
 _ROUND_SIDES = (1, 2, 5)
 _NOT_OF_THE_PLUME = ("concentration", "pm10_line")
@@ -264,7 +263,7 @@ class _Gridded:
         grams = pixels.survey(ground.grid, ground.domain.padded(1))
         grams *= self.unit.grams_in(days=YEAR_DAYS + (year != _NO_YEAR and calendar.isleap(year)))
         if by_area:
-            grams *= _M2_PER_KM2
+            grams *= M2_PER_KM2
         if by_area and self.is_own_grid:
             grams *= ground.grid.cell_km2
         _state_mass(grams, shapely.area(ground.shapes).sum() / 1e6, pollutant, notes)

@@ -188,8 +188,7 @@ def check_scenario(project: Project, scenario: str | None, notes: Notes) -> None
 
 
 def _warn_of_unused_factors(project: Project, tabled: list[FactorRow], burnt: list[str], notes: Notes) -> None:
-    moved_to = [measure.to_fuel for measures in project.scenarios.values() for measure in measures if measure.to_fuel]
-    names = fuel_names(list(dict.fromkeys([*burnt, *moved_to])))
+    names = fuel_names(list(dict.fromkeys([*burnt, *project.fuels_moved_to])))
     if unused := sorted({row.fuel for row in tabled if not names.codes(row.fuel)}):
         notes.warn("The factors of {} are not used, since no activity table has that fuel.", listing(unused))
 

@@ -3,12 +3,12 @@
 import numpy as np
 from affine import Affine
 
+from inventory.core.units import M2_PER_KM2
 from inventory.spatial.grid import Window
 from inventory.spatial.projection import LATTICE_M, LONLAT, is_geographic, metres_per_unit, transformer
 from inventory.spatial.resample import bilinear, filled_from_nearest, lattice
 
 EQUAL_AREA_WORLD = "EPSG:6933"
-_M2_PER_KM2 = 1e6
 
 
 def true_area_km2(crs: str, x: np.ndarray, y: np.ndarray, dx: float, dy: float) -> np.ndarray:
@@ -25,7 +25,7 @@ def true_area_km2(crs: str, x: np.ndarray, y: np.ndarray, dx: float, dy: float) 
         up = north - south
         for side in across, up:
             side[0] -= round_the_world * np.round(side[0] / round_the_world)  # a cell may straddle 180°
-        return np.abs(across[0] * up[1] - across[1] * up[0]) / _M2_PER_KM2
+        return np.abs(across[0] * up[1] - across[1] * up[0]) / M2_PER_KM2
 
 
 def pixel_areas_km2(crs: str, transform: Affine, window: Window) -> np.ndarray:
@@ -41,7 +41,7 @@ def _areas_by_latitude(transform: Affine, window: Window) -> np.ndarray:
     lat = transform.f + transform.e * np.clip(row_edges, first_pole, last_pole)
     width_degrees = np.full(lat.shape, transform.a)
     width_m, north_m = transformer(LONLAT, EQUAL_AREA_WORLD).transform(width_degrees, lat.clip(-90, 90))
-    return np.abs(width_m[1:] * np.diff(north_m))[:, None] / _M2_PER_KM2
+    return np.abs(width_m[1:] * np.diff(north_m))[:, None] / M2_PER_KM2
 
 
 def _projected_areas(crs: str, transform: Affine, window: Window) -> np.ndarray:

@@ -9,11 +9,12 @@ import shapely
 from inventory.core.errors import InputError
 from inventory.core.notes import Notes
 from inventory.core.spelling import plain
+from inventory.core.units import M2_PER_KM2
 from inventory.core.wording import listing, note
 from inventory.formats.in_memory import Source
 from inventory.formats.tables import Table
 from inventory.formats.vector_files import dataset_name
-from inventory.formats.vectors import RawLayer, as_features, read_layer
+from inventory.formats.vectors import RawLayer, as_features, read_polygons
 from inventory.inputs.proxies.raster_proxy import warn_of_classes
 from inventory.inputs.tables.reader import Role, layer_table, with_roles
 from inventory.project.schema.places import ProxySettings
@@ -22,7 +23,6 @@ from inventory.spatial.projection import are_intact, project_shapes
 
 WEIGHT = {"amount": Role(guess=lambda *_: None)}  # a layer's weights are never guessed
 _FEW_PEOPLE = 0.01  # of all
-_M2_PER_KM2 = 1e6
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def layer_of_weights(file: str, layer: RawLayer, settings: ProxySettings, notes:
 
 def read_polygon_areas(path: Source, settings: ProxySettings, crs: str, notes: Notes) -> PeopledAreas:
     """`crs` is the grid's."""
-    layer = read_layer(path, settings.layer, settings.encoding, geometry="Polygon")
+    layer = read_polygons(path, settings.layer, settings.encoding)
     table = layer_of_weights(path.name, layer, settings, notes)
     if table.column("amount") is None:
         raise InputError(f"{path.name} needs the setting column. Set it to one of {listing(layer.attributes, 15)}.")
@@ -103,7 +103,7 @@ def read_polygon_areas(path: Source, settings: ProxySettings, crs: str, notes: N
     table.tell(notes)
     shapes, usable = onto_grid(features.shapes, features.crs, crs)
     if settings.kind == "density":
-        counts = counts * np.where(usable, shapely.area(shapes), 0) / _M2_PER_KM2
+        counts = counts * np.where(usable, shapely.area(shapes), 0) / M2_PER_KM2
     return PeopledAreas(
         shapes=shapes[usable],
         counts=counts[usable],

@@ -10,7 +10,7 @@ import pandas as pd
 
 from inventory.core.errors import InputError, Problems
 from inventory.core.notes import Notes
-from inventory.core.unit_words import KG, Unit, amount_unit
+from inventory.core.unit_words import GJ, KG, Unit, amount_unit
 from inventory.core.wording import listing, note
 from inventory.emissions.sector_masses import MassConverter
 from inventory.emissions.sectors import (
@@ -162,8 +162,7 @@ class SectorReader:
         if known:
             settings = known.settled(table, settings, notes)
         figures = FigureTable(table, self.kind(converter, table), settings, file.ignores, notes)
-        converter.is_of_dioxins = table.column("pollutant") is not None
-        converter.has_row_factors = table.column("factor") is not None
+        converter.heed_roles(table.roles)
         if not known:
             entries = figures.entries(problems, notes, elsewhere=0)
             return file.account.without(entries, _is_grand_total, note("as totals")), False
@@ -187,8 +186,8 @@ class SectorReader:
             whole = found[""] = found[settings.sector]
             for label in labels:
                 if not whole.holds(found[label]):
-                    inside = whole if found[label].holds(whole) else None
-                    with_setting(label, None if inside else settings.sector, "sector", str, first[label].place)
+                    if not found[label].holds(whole):
+                        with_setting(label, settings.sector, "sector", str, first[label].place)
                     found[label] = whole
         elif "" in first:
             raise InputError(f'{first[""].place}: the sector is empty. Give a column "sector", or set sector = "...".')
@@ -273,7 +272,7 @@ class SectorReader:
 
 def _mass_or_activity(things: tuple[str, ...], written: str) -> Unit | None:
     unit = amount_unit(written, things)
-    return unit if unit and unit.base in (KG, "gj", *things) else None
+    return unit if unit and unit.base in (KG, GJ, *things) else None
 
 
 def _is_grand_total(entry: Entry) -> bool:

@@ -57,6 +57,12 @@ class Project(Section):
     def fuel(self, name: str) -> FuelSettings:
         return self.fuels.get(name, FuelSettings())
 
+    @property
+    def fuels_moved_to(self) -> list[str]:
+        """By any scenario."""
+        measures = (measure for own in self.scenarios.values() for measure in own)
+        return list(dict.fromkeys(measure.to_fuel for measure in measures if measure.to_fuel))
+
     def sector(self, name: str, of_group: str) -> SectorSettings:
         """A band's, with its group's defaults filled in, but for the proxy of population."""
         group = GROUPS.get(of_group, Group(months=HEATING if of_group == HOUSEHOLDS else EVEN))
